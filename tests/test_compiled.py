@@ -1,8 +1,12 @@
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
+
+from tps_chi2.conditioning import banded, outliers
+from tps_chi2.core import compiled
 
 MODULE = """
 from tps_chi2.core.compiled import kernel
@@ -56,3 +60,16 @@ def test_kernels_work_with_nowhere_to_write(start, tmp_path):
     nowhere = dict.fromkeys(["NUMBA_CACHE_DIR", "HOME", "XDG_CACHE_HOME"], str(blocked / "sub"))
     assert printed(start(3, **nowhere)) == ["6", "0"]
     assert not list(tmp_path.rglob("*.nbc"))
+
+
+def test_a_kernel_is_stale_once_a_module_that_it_imports_has_changed(tmp_path, monkeypatch):
+    def stamp():
+        compiled._source_stamp.cache_clear()
+        return compiled._source_stamp(outliers.__name__)
+
+    before, copy = stamp(), tmp_path / "banded.py"
+    copy.write_text(Path(banded.__file__).read_text(encoding="utf-8") + "# changed", encoding="utf-8")
+    with monkeypatch.context() as changed:
+        changed.setattr(banded, "__file__", str(copy))  # outliers imports it only through others
+        assert stamp() != before
+    assert stamp() == before

@@ -1,10 +1,19 @@
 """Each kernel against a NumPy twin."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
+from kernel_helpers import callable_kernel
 
-from tps_chi2.conditioning import banded
-from tps_chi2.conditioning.autoregression import bridge
+from tps_chi2.conditioning import banded as compiled
+from tps_chi2.conditioning.autoregression import LAG_GROUP_ENDS, bridge, fit_autoregression
+from tps_chi2.core.robust import robust_sigma
+
+NAMES = "history_products", "convolved", "cholesky", "correlated_at", "solve_lower", "solve_upper"
+banded = SimpleNamespace(
+    CHUNK=compiled.CHUNK, **{name: callable_kernel(getattr(compiled, name)) for name in NAMES}
+)
 
 
 @pytest.mark.parametrize("length", [30, banded.CHUNK + 9, 1000])
@@ -20,7 +29,9 @@ def test_history_products(length):
 def test_convolutions(length):
     rng = np.random.default_rng(length)
     values, taps = rng.normal(size=length), rng.normal(size=11)
-    np.testing.assert_allclose(banded.convolved(values, taps), np.convolve(values, taps, "valid"))
+    for ahead in (0, 5):
+        padded = np.pad(values, (10 - ahead, ahead), "edge")
+        np.testing.assert_allclose(banded.convolved(values, taps, ahead), np.convolve(padded, taps, "valid"))
     everywhere = banded.correlated_at(values, taps, np.arange(length))
     np.testing.assert_allclose(everywhere, np.correlate(values, taps, "same"))
 
@@ -42,3 +53,23 @@ def test_bridge(seed):
     rng = np.random.default_rng(seed)
     flux, known, index = rng.normal(size=60), rng.random(60) > 0.6, np.arange(60)
     np.testing.assert_allclose(bridge(flux, known), np.interp(index, index[known], flux[known]))
+
+
+@pytest.mark.parametrize(("length", "order"), [(40, 2), (300, 19), (2000, 48)])
+def test_the_autoregression_is_the_least_squares_fit(length, order):
+    rng = np.random.default_rng(length)
+    flux, known = np.cumsum(rng.normal(size=length)), rng.random(length) > 0.15
+    ends = LAG_GROUP_ENDS[order >= LAG_GROUP_ENDS]
+    rows = np.lib.stride_tricks.sliding_window_view(flux, order + 1)[:, ::-1]
+    rows = rows[known[order:] & known[order - 1 : -1] & known[order - 2 : -2]]
+    history = np.add.reduceat(rows[:, 1:], ends[:-1], axis=1)
+    coefficients = np.linalg.lstsq(history, rows[:, 0], rcond=None)[0]
+    model = fit_autoregression(flux, known)
+    np.testing.assert_allclose(model.taps, np.r_[1, -np.repeat(coefficients, np.diff(ends))], atol=1e-8)
+    assert model.sigma == pytest.approx(robust_sigma(rows @ model.taps))
+
+
+@pytest.mark.parametrize("flux", [np.zeros(900), np.ones(900), np.sin(np.arange(900) / 9)])
+def test_a_star_without_noise_is_predicted_exactly(flux):
+    model = fit_autoregression(flux, np.ones(900, bool))
+    assert np.abs(model.innovations(flux)[48:]).max() < 1e-6

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from toy_stars import CADENCE_DAYS, NOISE, box_train, noise_star, plus, preset, red_noise
 
-from tps_chi2.conditioning.autoregression import Autoregression, GapFiller, fit_autoregression
+from tps_chi2.conditioning.autoregression import Autoregression, fill_gaps, fit_autoregression
 from tps_chi2.conditioning.segments import condition
 from tps_chi2.core.ephemeris import Ephemeris
 
@@ -21,7 +21,7 @@ def test_fill_is_the_gaussian_conditional_mean():
     gaps[[40, 42, *range(100, 130), 200]] = True
     covariance = 0.9 ** np.abs(np.subtract.outer(np.arange(300), np.arange(300)))
     expected = covariance[gaps][:, ~gaps] @ np.linalg.solve(covariance[~gaps][:, ~gaps], flux[~gaps])
-    filled = GapFiller(Autoregression(np.array([1, -0.9]), 1.0), gaps).fill(flux)
+    filled, _ = fill_gaps(flux, gaps, Autoregression(np.array([1, -0.9]), 1.0))
     np.testing.assert_allclose(filled[gaps], expected, atol=1e-8)
     np.testing.assert_array_equal(filled[~gaps], flux[~gaps])
 
@@ -31,8 +31,7 @@ def test_roughened_fill_scatters_like_the_star():
     gaps = np.arange(8000) % 400 < 150
     model = fit_autoregression(flux * ~gaps, ~gaps)
     assert model.taps[1] == pytest.approx(-0.8, abs=0.05)
-    filler = GapFiller(model, gaps)
-    assert filler.roughen(filler.fill(flux))[gaps].std() == pytest.approx(flux.std(), rel=0.12)
+    assert fill_gaps(flux, gaps, model)[1][gaps].std() == pytest.approx(flux.std(), rel=0.12)
 
 
 def test_flares_and_cosmic_rays_are_removed():

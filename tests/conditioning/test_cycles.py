@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy import ndimage
 from toy_stars import (
     NOISE,
     box_train,
@@ -15,10 +16,11 @@ from toy_stars import (
     with_planet,
 )
 
-from tps_chi2.conditioning.cycle.harmonics import _products, _waves
+from tps_chi2.conditioning.cycle import lines, waves
 from tps_chi2.conditioning.cycle.removal import steadied, without_cycles
 from tps_chi2.core.cycle import Cycle
 from tps_chi2.core.ephemeris import Ephemeris
+from tps_chi2.core.robust import robust_sigma
 from tps_chi2.detection.fold import Candidate
 from tps_chi2.pipeline.search import search_star
 from tps_chi2.vetoes.own_cycle import in_step, weighted_by_phase, without_echoes
@@ -135,12 +137,29 @@ def test_only_a_wide_dip_near_the_rotation_period_can_be_spots(hours, is_in_step
     assert bool(in_step(Ephemeris(1.83, 100.0, hours), star)) == is_in_step
 
 
-def test_the_harmonics_and_their_products_equal_the_plain_ones():
-    phase, weight = np.random.default_rng(0).uniform(0, 9, (2, 300))
+def test_harmonics_are_tabled_fitted_and_summed_as_with_a_plain_matrix():
+    phase, weight, values = np.random.default_rng(0).uniform(0, 9, (3, 301))
     angles = 2 * np.pi * phase[:, None] * np.arange(1, 6)
-    plain = np.stack([np.cos(angles), np.sin(angles)], axis=2).reshape(300, 10)
-    assert _waves(phase, 5) == pytest.approx(plain, abs=1e-12)
-    assert _products(plain, weight) == pytest.approx((plain.T * weight) @ plain, abs=1e-9)
+    plain, at = np.stack([np.cos(angles), np.sin(angles)], axis=2).reshape(301, 10), waves.turns(phase)
+    assert waves.table(at, np.array([2, 5])) == pytest.approx(plain.T[[2, 3, 8, 9]], abs=1e-12)
+    solution = np.linalg.solve((plain.T * weight) @ plain + 3 * np.eye(10), (plain.T * weight) @ values)
+    amplitude = waves.fit(at, values, weight, 5, 3.0)
+    assert amplitude == pytest.approx(solution[::2] - 1j * solution[1::2], abs=1e-12)
+    assert waves.sum_at(at, amplitude) == pytest.approx(plain @ solution, abs=1e-12)
+
+
+def test_each_stretch_is_tapered_and_its_flares_clipped_as_in_numpy():
+    flux = np.random.default_rng(1).normal(size=600)
+    flux[[*range(5), 40, 41, *range(300, 340)]], flux[100] = np.nan, 80
+    known, index = np.isfinite(flux), np.arange(600)
+    bridged = np.interp(index, index[known], flux[known])
+    usual = ndimage.median_filter(bridged, 25, mode="mirror")
+    ceiling = usual + 3 * max(robust_sigma(bridged - usual), robust_sigma(np.diff(bridged)))
+    taper = np.r_[np.zeros(5), np.hanning(297)[1:-1], np.zeros(40), np.hanning(262)[1:-1]]
+    expected = np.abs(np.fft.rfft((np.minimum(bridged, ceiling) - np.nanmean(flux)) * taper, 1800)) ** 2
+    power, energy, stretches = lines._tapered_power(1800, flux)
+    assert power == pytest.approx(expected, rel=1e-3, abs=1e-2)
+    assert (energy, stretches.tolist()) == (pytest.approx(taper @ taper), [295, 260])
 
 
 def test_a_noisy_phase_of_the_cycle_is_weighted_down_and_the_rest_are_not():

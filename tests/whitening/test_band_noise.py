@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from toy_stars import noise_star, preset, whitened
 
-from tps_chi2.whitening.noise import BLOCK_CADENCES, band_noise, moving_mad
+from tps_chi2.whitening.noise import BLOCK_CADENCES, _as_sigma, band_noise, moving_mad
 from tps_chi2.whitening.wavelets import transform
 
 
@@ -38,3 +38,13 @@ def test_red_noise_comes_out_white():
     flux = np.concatenate([each.flux[400:-400] for each in result.whiteners[0].segments])
     assert flux.var() == pytest.approx(1, abs=0.08)
     assert all(abs(np.corrcoef(flux[lag:], flux[:-lag])[0, 1]) < 0.08 for lag in (1, 3, 10, 30))
+
+
+def test_the_corrections_to_sigma_match_their_slow_twin():
+    mad = np.random.default_rng(2).uniform(0.5, 1.5, (6, 40)) * np.array([1, 1.2, 9, 2, 1, 3])[:, None]
+    sigma = mad / 0.67448975
+    sigma[4:] = np.maximum(sigma[4:], sigma[3].mean())
+    rise = sigma.mean(axis=1)[1:] / sigma.mean(axis=1)[:-1]
+    excess = 0.1 * np.append(0, rise - 1 / rise) - 0.05 * np.append(rise - 1 / rise, 0)
+    expected = sigma * np.sqrt(np.clip(1 + excess, 0.9, 1.5))[:, None]
+    np.testing.assert_allclose(_as_sigma(mad, 3, 0.1, 0.05), expected, rtol=1e-6)

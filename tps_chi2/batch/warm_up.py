@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 from numba.core import event
 
-from tps_chi2.conditioning.cycle.harmonics import load_harmonics
+from tps_chi2.conditioning.cycle import waves
 from tps_chi2.config import Settings
 from tps_chi2.config.loading import override
 from tps_chi2.core.compiled import uncached
@@ -40,7 +40,7 @@ def warm_up() -> bool:
     with event.install_listener("numba:compile", announcer):
         search_star(_small_star(), override(Settings(), {"durations_hours": (3, 6), "max_tces": 1}))
         load_every_width()
-        load_harmonics()
+        waves.load_kernels()
     return announcer.has_compiled
 
 

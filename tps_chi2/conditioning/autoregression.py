@@ -6,7 +6,9 @@ from functools import lru_cache
 import numpy as np
 
 from tps_chi2.conditioning import banded
-from tps_chi2.core.robust import NOISE_FLOOR, robust_sigma
+from tps_chi2.core.compiled import kernel, subroutine
+from tps_chi2.core.medians import median_of
+from tps_chi2.core.robust import GAUSSIAN_MAD, NOISE_FLOOR
 
 # Chosen: distant lags share a coefficient, so that the model follows slow trends with few parameters.
 LAG_GROUP_ENDS = np.array([0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 15, 19, 25, 34, 48])
@@ -20,64 +22,101 @@ class Autoregression:
     taps: np.ndarray
     sigma: float
 
+    @property
+    def precision(self) -> np.ndarray:
+        """A row of the inverse covariance, times sigma², from the most negative lag to the most positive."""
+        return np.correlate(self.taps, self.taps, "full")
+
     def innovations(self, flux: np.ndarray) -> np.ndarray:
         """How far each cadence lies from the prediction made from those before it."""
-        history = np.full(len(self.taps) - 1, flux[0])
-        return banded.convolved(
-            np.concatenate([history, flux], dtype=float), np.ascontiguousarray(self.taps, float)
-        )
+        return banded.convolved(np.ascontiguousarray(flux, float), self.taps, 0)
 
 
+@kernel
 def bridge(flux: np.ndarray, known: np.ndarray) -> np.ndarray:
-    """Draw straight lines across the cadences that are not known."""
-    bridged = flux.copy()
-    unknown = np.flatnonzero(~known)
-    beside = (unknown[:, None] + [-1, 1]).ravel().clip(0, len(flux) - 1)
-    if len(shores := beside[known[beside]]):
-        bridged[unknown] = np.interp(unknown, shores, flux[shores])
+    """Draw straight lines across the cadences that are not known, and level ones at the ends."""
+    bridged, last = np.empty(len(flux)), -1
+    for n in range(len(flux)):
+        if known[n]:
+            before = flux[last] if last >= 0 else flux[n]
+            for gap in range(last + 1, n):
+                bridged[gap] = before + (flux[n] - before) * (gap - last) / (n - last)
+            bridged[n], last = flux[n], n
+    for gap in range(last + 1, len(flux)):
+        bridged[gap] = flux[last] if last >= 0 else flux[gap]
     return bridged
 
 
 def fit_autoregression(flux: np.ndarray, known: np.ndarray) -> Autoregression:
     """Least-squares fit. `flux` needs a rough guess in its gaps, which serves only as history."""
-    longest_lag = max(2, int(np.count_nonzero(known)) // CADENCES_PER_LAG)
-    ends = LAG_GROUP_ENDS[: np.searchsorted(LAG_GROUP_ENDS, longest_lag, "right")]
-    order, flux = int(ends[-1]), np.ascontiguousarray(flux, float)
-    usable = known[order:] & known[order - 1 : -1] & known[order - 2 : -2]
-    products = banded.history_products(flux, usable, ends)
-    ridge = len(flux) * NOISE_FLOOR**2 * np.eye(len(ends) - 1)
-    coefficients = np.linalg.solve(products[1:, 1:] + ridge, products[0, 1:])
-    taps = np.append(1.0, -np.repeat(coefficients, np.diff(ends)))
-    residuals = banded.convolved(flux, taps)[usable]
-    sigma = robust_sigma(residuals if len(residuals) else np.diff(flux[known]))
-    return Autoregression(taps, max(sigma, NOISE_FLOOR))
+    return Autoregression(*_fit(np.ascontiguousarray(flux, float), known))
 
 
-class GapFiller:
-    """Gives gaps the values that minimise the sum of squared innovations: their conditional mean.
+@kernel
+def _fit(flux: np.ndarray, known: np.ndarray) -> tuple[np.ndarray, float]:
+    usable, seen, terms = np.empty(len(flux), np.bool_), 0, len(LAG_GROUP_ENDS)
+    for n in range(len(flux)):
+        usable[n] = known[n] & known[n - 1] & known[n - 2]
+        seen += known[n]
+    while LAG_GROUP_ENDS[terms - 1] > max(2, seen // CADENCES_PER_LAG):
+        terms -= 1
+    ends, order = LAG_GROUP_ENDS[:terms], LAG_GROUP_ENDS[terms - 1]
 
+    products = banded.history_products(flux, usable[order:], ends)
+    coefficients = banded.regression(products, len(flux) * NOISE_FLOOR**2)
+    taps = np.empty(order + 1)
+    taps[0] = 1
+    for group in range(1, terms):
+        for lag in range(ends[group - 1], ends[group]):
+            taps[lag + 1] = -coefficients[group]
+
+    sizes, count = banded.convolved(flux, taps, 0), 0
+    for n in range(order, len(flux)):
+        sizes[count] = abs(sizes[n])
+        count += usable[n]
+    sigma = median_of(sizes, count) / GAUSSIAN_MAD if count else step_sigma(flux, known)
+    return taps, max(sigma, NOISE_FLOOR)
+
+
+@subroutine
+def step_sigma(flux: np.ndarray, known: np.ndarray) -> float:
+    """robust_sigma(np.diff(flux[known]))"""
+    sizes, count, last = np.empty(len(flux)), 0, -1
+    for n in range(len(flux)):
+        if known[n]:
+            sizes[count] = abs(flux[n] - flux[last])
+            count, last = count + (last >= 0), n
+    return median_of(sizes, count) / GAUSSIAN_MAD
+
+
+def fill_gaps(flux: np.ndarray, gaps: np.ndarray, model: Autoregression) -> tuple[np.ndarray, np.ndarray]:
+    """Give gaps the values that minimise the sum of squared innovations: their conditional mean.
+
+    Also the same with the scatter that real data would have about it, lest gaps make the star look quiet.
     The series is taken to be zero beyond both ends, so filled padding joins up in a circle.
     """
+    return _fill(flux, gaps, model.precision, model.sigma, _fixed_draws(len(flux)))
 
-    def __init__(self, model: Autoregression, gaps: np.ndarray) -> None:
-        self._sigma = model.sigma
-        self._length = len(gaps)
-        self._index = np.flatnonzero(gaps)
-        self._precision = np.convolve(model.taps, model.taps[::-1]).astype(float)
-        self._factor = banded.cholesky(self._precision[len(model.taps) - 1 :], self._index)
 
-    def fill(self, flux: np.ndarray) -> np.ndarray:
-        filled = flux.astype(float)
-        filled[self._index] = 0
-        pull = banded.correlated_at(filled, self._precision, self._index)
-        filled[self._index] = -banded.solve_upper(*self._factor, banded.solve_lower(*self._factor, pull))
-        return filled
-
-    def roughen(self, filled: np.ndarray) -> np.ndarray:
-        """Add the scatter that real data would have about the fill, lest gaps make the star look quiet."""
-        rough, draws = filled.copy(), self._sigma * _fixed_draws(self._length)[self._index]
-        rough[self._index] += banded.solve_upper(*self._factor, draws)
-        return rough
+@kernel
+def _fill(
+    flux: np.ndarray, gaps: np.ndarray, precision: np.ndarray, sigma: float, draws: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    smooth, rough = np.empty(len(flux)), np.empty(len(flux))
+    index, count = np.empty(len(flux), np.intp), 0
+    for n in range(len(flux)):
+        smooth[n] = rough[n] = 0.0 if gaps[n] else flux[n]
+        index[count] = n
+        count += gaps[n]
+    band, depths = banded.cholesky(precision[len(precision) // 2 :], index[:count])
+    mean, scatter = banded.correlated_at(smooth, precision, index[:count]), np.empty(count)
+    for j in range(count):
+        scatter[j] = sigma * draws[index[j]]
+    banded.solve_upper(band, depths, banded.solve_lower(band, depths, mean))
+    banded.solve_upper(band, depths, scatter)
+    for j in range(count):
+        smooth[index[j]], rough[index[j]] = -mean[j], scatter[j] - mean[j]
+    return smooth, rough
 
 
 @lru_cache(maxsize=32)

@@ -6,14 +6,15 @@ also has a depth: how far down it is not zero.
 
 import numpy as np
 
-from tps_chi2.core.compiled import kernel
-from tps_chi2.core.vectors import lanes, load, load_padded, store, zeros
+from tps_chi2.core.compiled import kernel, subroutine
+from tps_chi2.core.vectors import lanes, load, store, zeros
 
 CHUNK = 192  # Chosen: cadences whose history fits the fastest cache; a whole number of vectors
 JITTER = 1e-12  # Chosen: keeps a nearly noiseless star positive definite
+ROUNDING = 1e-14  # Derived: the relative error of a sum of thousands of products
 
 
-@kernel
+@subroutine
 def history_products(flux: np.ndarray, usable: np.ndarray, ends: np.ndarray) -> np.ndarray:
     """Summed over usable cadences, the products of: the flux, then its sum over each group of lags."""
     order, terms = ends[-1], len(ends)
@@ -39,20 +40,43 @@ def history_products(flux: np.ndarray, usable: np.ndarray, ends: np.ndarray) -> 
     return products
 
 
+@subroutine
+def regression(products: np.ndarray, ridge: float) -> np.ndarray:
+    """The coefficients that best predict term 0 from the others, by elimination. `products` is spoilt."""
+    terms = len(products)
+    for term in range(1, terms):
+        products[term, term] += ridge + ROUNDING * products[term, term]
+    for pivot in range(1, terms):
+        products[pivot, pivot] = max(products[pivot, pivot], ridge)
+        for row in range(pivot + 1, terms):
+            share = products[row, pivot] / products[pivot, pivot]
+            for column in range(terms):
+                products[row, column] -= share * products[pivot, column]
+    coefficients = np.zeros(terms)
+    for term in range(terms - 1, 0, -1):
+        rest = products[term, 0]
+        for later in range(term + 1, terms):
+            rest -= products[term, later] * coefficients[later]
+        coefficients[term] = rest / products[term, term]
+    return coefficients
+
+
 @kernel
-def convolved(values: np.ndarray, taps: np.ndarray) -> np.ndarray:
-    """np.convolve(values, taps, "valid")"""
-    count = len(values) + 1 - len(taps)
-    out = np.empty(count + lanes(values))
+def convolved(values: np.ndarray, taps: np.ndarray, ahead: int) -> np.ndarray:
+    """Σ taps[k] values[n + ahead - k] at every n. Beyond the ends, the values stay as they are there."""
+    count, behind = len(values), len(taps) - 1 - ahead
+    padded, out = np.empty(count + len(taps) + lanes(values)), np.empty(count + lanes(values))
+    for n in range(len(padded)):
+        padded[n] = values[min(max(n - behind, 0), count - 1)]
     for n in range(0, count, lanes(values)):
         total = zeros(values)
         for lag in range(len(taps)):
-            total += taps[lag] * load_padded(values, n + len(taps) - 1 - lag)
+            total += taps[lag] * load(padded, n + len(taps) - 1 - lag)
         store(out, n, total)
     return out[:count]
 
 
-@kernel
+@subroutine
 def cholesky(by_lag: np.ndarray, index: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The band and depths of L, where L Lᵀ = by_lag[|index[i] - index[j]|], and 0 beyond its last lag."""
     width = len(by_lag) + lanes(by_lag)
@@ -80,7 +104,7 @@ def cholesky(by_lag: np.ndarray, index: np.ndarray) -> tuple[np.ndarray, np.ndar
     return band, depths
 
 
-@kernel
+@subroutine
 def correlated_at(values: np.ndarray, taps: np.ndarray, index: np.ndarray) -> np.ndarray:
     """np.correlate(values, taps, "same")[index]"""
     sums = np.empty(len(index))
@@ -92,7 +116,7 @@ def correlated_at(values: np.ndarray, taps: np.ndarray, index: np.ndarray) -> np
     return sums
 
 
-@kernel
+@subroutine
 def solve_lower(band: np.ndarray, depths: np.ndarray, values: np.ndarray) -> np.ndarray:
     """L⁻¹ values, in place."""
     for j in range(len(values)):
@@ -102,7 +126,7 @@ def solve_lower(band: np.ndarray, depths: np.ndarray, values: np.ndarray) -> np.
     return values
 
 
-@kernel
+@subroutine
 def solve_upper(band: np.ndarray, depths: np.ndarray, values: np.ndarray) -> np.ndarray:
     """L⁻ᵀ values, in place."""
     for j in range(len(values) - 1, -1, -1):

@@ -3,6 +3,7 @@
 import numpy as np
 
 from tps_chi2.conditioning.autoregression import Autoregression, bridge
+from tps_chi2.conditioning.banded import convolved
 from tps_chi2.core.robust import median, robust_sigma
 
 DROPOUT_SIGMA = 4.5  # Derived: Gaussian noise gives one in four years
@@ -16,12 +17,12 @@ DEPTH_SCATTER = 0.25  # Derived: noise, and the share of a transit that can fall
 
 
 def find_dropouts(flux: np.ndarray, observed: np.ndarray, model: Autoregression) -> np.ndarray:
-    """Each cadence and its two neighbours are compared with what the data on both sides predict."""
-    precision = np.convolve(model.taps, model.taps[::-1])
-    order = len(model.taps) - 1
-    pull = np.convolve(np.pad(bridge(flux, observed), order, "edge"), precision, "valid")
-    single_sigma = pull / np.sqrt(precision[order]) / model.sigma
-    index = 1 + np.flatnonzero((single_sigma < -DROPOUT_SIGMA)[1:-1] & observed[1:-1])
+    """Their indices. Each cadence and its neighbours are compared with what both sides predict."""
+    precision, order = model.precision, len(model.taps) - 1
+    pull = convolved(bridge(flux, observed), precision, order)
+    index = 1 + (pull[1:-1] < -DROPOUT_SIGMA * model.sigma * np.sqrt(precision[order])).nonzero()[0]
+    if not len(index := index[observed[index]]):
+        return index
     around = np.arange(-1, 2)
     covariance = np.linalg.inv(precision[order + np.abs(around[:, None] - around)])
     before, own, after = covariance @ pull[index + around[:, None]]
@@ -30,9 +31,7 @@ def find_dropouts(flux: np.ndarray, observed: np.ndarray, model: Autoregression)
     sides = np.array([before, after]) * observed[index + around[::2, None]]  # a gap beside it says nothing
     is_alone = (sides.min(axis=0) > -most_dimming) & (sides.max(axis=0) < most_brightening)
     index, depths = index[is_alone], -own[is_alone]
-    dropouts = np.zeros(len(flux), bool)
-    dropouts[index] = not _are_transits(index, depths, len(flux))
-    return dropouts
+    return index[:0] if _are_transits(index, depths, len(flux)) else index
 
 
 def _are_transits(index: np.ndarray, depths: np.ndarray, length: int) -> bool:

@@ -4,14 +4,16 @@ A running median follows the edges of a transit instead of ringing around them, 
 asks for a departure from one. That is what keeps the shoulders of transits safe.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import ndimage
 
-from tps_chi2.conditioning.autoregression import Autoregression, bridge, fit_autoregression
+from tps_chi2.conditioning.autoregression import Autoregression, bridge, fit_autoregression, step_sigma
 from tps_chi2.conditioning.dropouts import find_dropouts
-from tps_chi2.core.robust import NOISE_FLOOR, robust_sigma
+from tps_chi2.core.compiled import kernel, subroutine
+from tps_chi2.core.medians import above_running_median, median_of
+from tps_chi2.core.robust import GAUSSIAN_MAD, NOISE_FLOOR
 
 # Chosen: half a day outlasts a flare, and two days a transit.
 FLARE_WINDOW_CADENCES = 25
@@ -32,43 +34,60 @@ class Outliers:
 def find_outliers(
     flux: np.ndarray, observed: np.ndarray, flare_sigma: float, remove_dropouts: bool
 ) -> Outliers:
-    excess = _above_running_median(flux, observed, FLARE_WINDOW_CADENCES)
-    slow_excess = _above_running_median(flux, observed, DIP_WINDOW_CADENCES)
-    step_sigma = max(robust_sigma(np.diff(flux[observed])) / np.sqrt(2), NOISE_FLOOR)
-    slow_sigma = max(robust_sigma(slow_excess[observed]), step_sigma)
-
-    deep = _runs_through(slow_excess < -DIP_SIGMA * slow_sigma, slow_excess < -slow_sigma)
-    deep = widen(deep, 1) & observed
-    if deep.sum() > MAX_DIP_FRACTION * observed.sum():
-        deep[:] = False  # so much of the time that it is the star's normal behaviour
-    ordinary = observed & ~deep & (excess < DIP_SIGMA * slow_sigma)
+    excess = above_running_median(flux, observed, FLARE_WINDOW_CADENCES)
+    slow_excess = above_running_median(flux, observed, DIP_WINDOW_CADENCES)
+    shallow, ordinary = _without_deep_dips(flux, observed, excess, slow_excess)
     model = fit_autoregression(bridge(flux, ordinary), ordinary)
 
     # Deep dips are bridged, or the sudden rise at egress would look like the start of a flare.
-    rise = model.innovations(bridge(flux, observed & ~deep)) / model.sigma
-    height = excess / model.sigma
-    onset = np.minimum(rise, height + 0.5) > flare_sigma
-    removed = _runs_through(onset, height > 1)
+    removed = _flares(model.innovations(bridge(flux, shallow)), excess, model.sigma, float(flare_sigma))
     if remove_dropouts:
-        removed |= find_dropouts(flux, observed & ~removed, model)
-    return Outliers(removed, deep, model)
+        removed[find_dropouts(flux, observed & ~removed, model)] = True
+    return Outliers(removed, observed ^ shallow, model)
 
 
-def widen(mask: np.ndarray, cadences: int) -> np.ndarray:
-    return np.convolve(mask, np.ones(2 * cadences + 1), "same") > 0
+@kernel
+def _without_deep_dips(
+    flux: np.ndarray, observed: np.ndarray, excess: np.ndarray, slow_excess: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The observed cadences that are not in or beside a deep dip; and those of them that are not high."""
+    sizes, count, length = np.empty(len(flux)), 0, len(flux)
+    for n in range(length):
+        sizes[count] = abs(slow_excess[n])
+        count += observed[n]
+    white_sigma = max(step_sigma(flux, observed) / math.sqrt(2), NOISE_FLOOR)
+    sigma = max(median_of(sizes, count) / GAUSSIAN_MAD, white_sigma)
+
+    low, dips = np.empty(length, np.bool_), np.empty(length, np.bool_)
+    for n in range(length):
+        low[n], dips[n] = slow_excess[n] < -sigma, slow_excess[n] < -DIP_SIGMA * sigma
+    _spread(dips, low)
+    shallow, ordinary, deep_count = np.empty(length, np.bool_), np.empty(length, np.bool_), count
+    for n in range(length):
+        shallow[n] = observed[n] and not (dips[max(n - 1, 0)] | dips[n] | dips[min(n + 1, length - 1)])
+        deep_count -= shallow[n]
+    is_normal = deep_count > MAX_DIP_FRACTION * count  # so much of the time that it is the star's behaviour
+    for n in range(length):
+        shallow[n] |= observed[n] & is_normal
+        ordinary[n] = shallow[n] & (excess[n] < DIP_SIGMA * sigma)
+    return shallow, ordinary
 
 
-def _above_running_median(flux: np.ndarray, observed: np.ndarray, window: int) -> np.ndarray:
-    excess = np.zeros(len(flux))
-    values = flux[observed]
-    window = min(window, len(values) - 1 | 1)
-    excess[observed] = values - ndimage.median_filter(values, window, mode="mirror")
-    return excess
+@kernel
+def _flares(innovations: np.ndarray, excess: np.ndarray, sigma: float, flare_sigma: float) -> np.ndarray:
+    """The runs of high cadences in which one rises suddenly."""
+    high, flares = np.empty(len(excess), np.bool_), np.empty(len(excess), np.bool_)
+    for n in range(len(excess)):
+        high[n] = excess[n] > sigma
+        flares[n] = high[n] & (min(innovations[n], excess[n] + sigma / 2) > flare_sigma * sigma)
+    _spread(flares, high)
+    return flares
 
 
-def _runs_through(seeds: np.ndarray, eligible: np.ndarray) -> np.ndarray:
-    """The unbroken runs of eligible cadences that contain a seed."""
-    run_number = np.cumsum(~eligible)
-    seeded = np.zeros(run_number[-1] + 1, bool)
-    seeded[run_number[seeds & eligible]] = True
-    return eligible & seeded[run_number]
+@subroutine
+def _spread(seeds: np.ndarray, eligible: np.ndarray) -> None:
+    """Grow each seed over its unbroken run of eligible cadences."""
+    for n in range(1, len(seeds)):
+        seeds[n] |= seeds[n - 1] & eligible[n]
+    for n in range(len(seeds) - 2, -1, -1):
+        seeds[n] |= seeds[n + 1] & eligible[n]

@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from scipy.fft import next_fast_len
 
-from tps_chi2.conditioning.autoregression import Autoregression, GapFiller, bridge, fit_autoregression
+from tps_chi2.conditioning.autoregression import Autoregression, bridge, fill_gaps, fit_autoregression
 from tps_chi2.conditioning.outliers import find_outliers
 from tps_chi2.conditioning.weights import deemphasis_weights
 from tps_chi2.config import Settings
@@ -15,6 +16,7 @@ from tps_chi2.core.ephemeris import Ephemeris
 from tps_chi2.core.lightcurve import HOURS_PER_DAY, LightCurve, Segment
 from tps_chi2.core.memory import remembered
 from tps_chi2.core.robust import exact_median
+from tps_chi2.core.threads import thread_map
 
 PAD_CADENCES = 160  # Chosen: at least, on each side; keeps a segment's end from leaking round into its start
 LENGTH_MULTIPLE = 64  # Chosen: whole blocks and vectors, and a quick FFT
@@ -56,13 +58,13 @@ class ConditionedSegment:
         model = fit_autoregression(bridge(self.flux, shows_noise), shows_noise)
         return _filled(self.time_days, self.flux, weight, shows_noise, model)
 
-    @property
+    @cached_property
     def unpadded(self) -> slice:
         """From the first cadence with data to the last."""
         seen = self.weight > 0
         return slice(int(seen.argmax()), len(seen) - int(seen[::-1].argmax()))
 
-    @property
+    @cached_property
     def data_span_days(self) -> tuple[float, float]:
         first, last = self.time_days[self.unpadded][[0, -1]]
         return float(first), float(last)
@@ -92,7 +94,7 @@ def condition(light_curve: LightCurve, settings: Settings, masked: Sequence[Ephe
             return None
         return _condition_segment(segment, observed.tobytes(), light_curve.cadence_days, own)
 
-    return Conditioned(light_curve, tuple(filter(None, map(conditioned, light_curve.segments))))
+    return Conditioned(light_curve, tuple(filter(None, thread_map(conditioned, light_curve.segments))))
 
 
 @remembered
@@ -130,9 +132,8 @@ def _filled(
     shows_noise: np.ndarray,
     model: Autoregression,
 ) -> ConditionedSegment:
-    filler = GapFiller(model, weight == 0)
-    noise_flux = flux = filler.fill(flux)
-    if not np.array_equal(shows_noise, weight > 0):
-        filler = GapFiller(model, ~shows_noise)
-        noise_flux = filler.fill(flux)
-    return ConditionedSegment(time_days, flux, weight, filler.roughen(noise_flux), shows_noise, model)
+    gaps, hidden = weight == 0, ~shows_noise
+    flux, noise_flux = fill_gaps(flux, gaps, model)
+    if gaps.tobytes() != hidden.tobytes():
+        noise_flux = fill_gaps(flux, hidden, model)[1]
+    return ConditionedSegment(time_days, flux, weight, noise_flux, shows_noise, model)

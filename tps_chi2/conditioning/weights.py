@@ -1,28 +1,41 @@
 """De-emphasise the cadences beside long gaps and spacecraft disturbances."""
 
+import math
+
 import numpy as np
 
 from tps_chi2.config.science import ConditionSettings
+from tps_chi2.core.compiled import kernel
 from tps_chi2.core.lightcurve import Segment
 
 
 def deemphasis_weights(segment: Segment, cadence_days: float, settings: ConditionSettings) -> np.ndarray:
     """Weights that rise from 0 at an interruption to 1 a ramp's length away, on the curve NASA used."""
-    seen = np.flatnonzero(np.isfinite(segment.flux))
-    before_gap = np.flatnonzero(np.diff(seen) - 1 >= max(1, settings.long_gap_days / cadence_days))
-    gap_edges = np.concatenate([[-1, len(segment.flux)], seen[before_gap] + 1, seen[before_gap + 1] - 1])
-    disturbances = np.flatnonzero(segment.disturbed)
-
-    progress = np.ones(len(segment.flux))
-    ramps = (gap_edges, settings.edge_ramp_days), (disturbances, settings.disturbance_ramp_days)
-    for interruptions, ramp_days in ramps:
-        if len(interruptions) and ramp_days > 0:
-            distance_days = cadence_days * _distance_to_nearest(np.sort(interruptions), len(progress))
-            progress = np.minimum(progress, distance_days / ramp_days)
-    return progress + (1 - progress) * (1 - np.exp(-2 * progress))
+    long_gap = max(1.0, settings.long_gap_days / cadence_days)
+    ramps = settings.edge_ramp_days / cadence_days, settings.disturbance_ramp_days / cadence_days
+    return _weights(np.isfinite(segment.flux), np.array(segment.disturbed, bool), long_gap, *ramps)
 
 
-def _distance_to_nearest(marks: np.ndarray, length: int) -> np.ndarray:
-    index = np.arange(length)
-    after = np.searchsorted(marks, index)
-    return np.minimum(*(np.abs(marks.take(side, mode="clip") - index) for side in (after - 1, after)))
+@kernel
+def _weights(
+    seen: np.ndarray, disturbed: np.ndarray, long_gap: float, edge_ramp: float, disturbance_ramp: float
+) -> np.ndarray:
+    """Lengths are in cadences. The segment is swept forwards and then backwards."""
+    weights, length = np.empty(len(seen)), len(seen)
+    for backwards in (False, True):
+        edge, last_seen, disturbance = -1, length, -disturbance_ramp
+        for step in range(length):
+            n = length - 1 - step if backwards else step
+            if seen[n]:
+                edge, last_seen = step - 1 if step - 1 - last_seen >= long_gap else edge, step
+            if disturbed[n]:
+                disturbance = float(step)
+            progress = weights[n] if backwards else 1.0
+            if step - edge < edge_ramp:
+                progress = min(progress, (step - edge) / edge_ramp)
+            if step - disturbance < disturbance_ramp:
+                progress = min(progress, (step - disturbance) / disturbance_ramp)
+            if backwards and progress < 1:
+                progress += (1 - progress) * (1 - math.exp(-2 * progress))
+            weights[n] = progress * seen[n]
+    return weights

@@ -3,6 +3,7 @@
 import hashlib
 import inspect
 import pickle
+import re
 import sys
 from collections.abc import Callable
 from contextlib import suppress
@@ -60,7 +61,7 @@ class _CacheFiles:
     def __init__(self, folder: Path, function: Callable[..., object]) -> None:
         self._folder = folder
         self._name = f"{function.__module__}.{function.__name__}"
-        self._stamp = _source_stamp(inspect.getfile(function))
+        self._stamp = _source_stamp(function.__module__)
 
     def load(self, key: tuple[Any, ...]) -> Any:
         """The cached code, or None if it is missing, stale or damaged."""
@@ -86,6 +87,12 @@ class _CacheFiles:
 
 
 @cache
-def _source_stamp(source_file: str) -> bytes:
-    source = Path(source_file).read_bytes() + Path(__file__).with_name("vectors.py").read_bytes()
-    return hashlib.sha256(source + repr((__version__, OPTIONS)).encode()).digest()
+def _source_stamp(module_name: str) -> bytes:
+    """Of the module, and of all that it imports from this package: kernels hold copies of what they use."""
+    source = Path(inspect.getfile(sys.modules[module_name])).read_text(encoding="utf-8")
+    used = []
+    for origin, names in re.findall(r"^from (tps_chi2[\w.]*) import (.*)", source, re.MULTILINE):
+        modules = (f"{origin}.{name}" for name in names.split(", "))
+        used += [origin, *(module for module in modules if module in sys.modules)]
+    parts = [source.encode(), repr((__version__, OPTIONS)).encode(), *map(_source_stamp, used)]
+    return hashlib.sha256(b"".join(parts)).digest()

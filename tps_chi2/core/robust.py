@@ -1,4 +1,4 @@
-"""Estimates that outliers do not move."""
+"""Order statistics, and the estimates made from them, which outliers do not move."""
 
 import numpy as np
 
@@ -22,3 +22,10 @@ def exact_median(values: np.ndarray) -> float:
 def robust_sigma(residuals: np.ndarray) -> float:
     """Standard deviation of the Gaussian core of values that scatter about zero."""
     return median(np.abs(residuals)) / GAUSSIAN_MAD
+
+
+def highest_first(values: np.ndarray, count: int) -> np.ndarray:
+    """The first `count` indices of a stable sort from the highest down, without sorting the others."""
+    floor = np.partition(values, -count)[-count] if 0 < count < len(values) else -np.inf
+    high = (values >= floor).nonzero()[0]
+    return high[(-values[high]).argsort(kind="stable")[:count]]

@@ -15,6 +15,7 @@ import numpy as np
 
 from tps_chi2.config.science import FoldSettings
 from tps_chi2.core.compiled import kernel
+from tps_chi2.core.robust import highest_first
 from tps_chi2.core.threads import thread_map
 from tps_chi2.detection.fast_fold import scan, trial_periods
 from tps_chi2.detection.periods import can_show_transits, period_range_days
@@ -208,11 +209,11 @@ def _rounded_tangent(
 
 def _within_quota(peaks: np.ndarray, periods: np.ndarray, settings: FoldSettings) -> np.ndarray:
     """The highest peaks. Noise may fill a small quota; those that stand above it get a larger one."""
-    peaks = peaks[np.argsort(-peaks[:, 0], kind="stable")]
-    quota = LEAST_TRIGGERS + int(TRIGGERS_PER_BASE_PERIOD * len(periods))
-    high = int(np.sum(peaks[:, 0] > POOR_RECOVERY * min(settings.mes_threshold, HIGHEST_TARGET_MES)))
+    quota, mes = LEAST_TRIGGERS + int(TRIGGERS_PER_BASE_PERIOD * len(periods)), peaks[:, 0]
+    high = int(np.count_nonzero(mes > POOR_RECOVERY * min(settings.mes_threshold, HIGHEST_TARGET_MES)))
+    peaks = peaks[highest_first(mes, max(high, quota))]
     if high <= quota:
-        return peaks[:quota]
+        return peaks
     # A strong signal has many high peaks near its own period, so every slice of the band keeps its best too.
     slices = (peaks[:high, 1] - periods[0]) * (CROWDED_TRIGGERS + quota) // (periods[-1] + 1 - periods[0])
     return peaks[np.union1d(np.arange(min(high, CROWDED_TRIGGERS + quota)), np.unique(slices, True)[1])]

@@ -31,12 +31,8 @@ def scan(series: np.ndarray, base_periods: np.ndarray, least_sum: float) -> np.n
     return peaks[: _scan(padded, len(series), base_periods, floor, peaks)]
 
 
-@kernel
 def trial_periods(length: int, base_periods: np.ndarray) -> int:
-    count = 0
-    for width in base_periods:
-        count += math.ceil(length / (ROWS_PER_SLOPE * width))
-    return count
+    return -int((-length // (ROWS_PER_SLOPE * base_periods)).sum())
 
 
 @kernel

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from tps_chi2.core.ephemeris import Ephemeris
+from tps_chi2.core.threads import thread_map
 from tps_chi2.detection.single_events import EventSeries
 
 GLITCH_SES = 7.1  # Paper: the threshold, reached by one event alone
@@ -33,15 +34,15 @@ def dominating_glitches(series: Sequence[EventSeries], ephemerides: Sequence[Eph
 
 
 def without_glitches(series: Sequence[EventSeries], glitches: Sequence[Span]) -> list[EventSeries]:
-    cleaned = []
-    for one in series:
+    def cleaned(one: EventSeries) -> EventSeries:
         numerator, denominator = one.numerator.copy(), one.denominator.copy()
         margin = round(one.duration_samples)
         for first, last in np.rint(np.divide(glitches, one.step_days)).astype(int):
             touched = slice(max(0, first - margin), last + 1 + margin)
             numerator[touched] = denominator[touched] = 0
-        cleaned.append(replace(one, numerator=numerator, denominator=denominator))
-    return cleaned
+        return replace(one, numerator=numerator, denominator=denominator)
+
+    return thread_map(cleaned, series)
 
 
 def _extent(series: EventSeries, sample: int) -> Span:

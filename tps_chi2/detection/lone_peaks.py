@@ -7,8 +7,10 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from tps_chi2.core.compiled import kernel
 from tps_chi2.core.lightcurve import HOURS_PER_DAY
-from tps_chi2.detection.single_events import EventSeries, SingleEvents
+from tps_chi2.core.threads import thread_map
+from tps_chi2.detection.single_events import EventSeries, SingleEvents, ses_of
 
 REAL_SNR = 5.0  # Chosen: below this the noise offers an event anywhere
 
@@ -85,7 +87,7 @@ def nearest_series(events: SingleEvents, duration_hours: float) -> EventSeries:
 def peaks(events: SingleEvents, least_ses: float) -> Iterator[Peak]:
     """One for each event of either sign, at its best trial duration, strongest first."""
     if events not in _SCANNED:
-        _SCANNED[events] = np.hstack([_local_peaks(series) for series in events.series])
+        _SCANNED[events] = np.hstack(thread_map(_local_peaks, events.series))
     left = _SCANNED[events]
     left = left[:, np.abs(left[2]) >= least_ses]
     while left.size:
@@ -103,15 +105,25 @@ def peaks(events: SingleEvents, least_ses: float) -> Iterator[Peak]:
 def _local_peaks(series: EventSeries) -> np.ndarray:
     """Rows of time, duration and SES, down to `REAL_SNR`."""
     stride = max(1, int(series.duration_samples / SAMPLES_PER_DURATION))
-    numerator, denominator = series.numerator[::stride], series.denominator[::stride]
-    loud = stride * np.flatnonzero(numerator * numerator > REAL_SNR**2 * denominator)
-    if not len(loud):
+    best = _summits(series.numerator, series.denominator, stride)
+    if not len(best):
         return np.empty((3, 0))
-    ses = series.ses(loud)
-    height = np.concatenate([[0], np.abs(ses), [0]])
-    apart = np.concatenate([[True], np.diff(loud) > stride, [True]])
-    top = (apart[:-1] | (height[1:-1] >= height[:-2])) & (apart[1:] | (height[1:-1] > height[2:]))
-    nearby = (loud[top, None] + np.arange(1 - stride, stride)).clip(0, len(series.numerator) - 1)
-    best = nearby[np.arange(len(nearby)), np.argmax(series.ses(nearby) * np.sign(ses[top, None]), axis=1)]
     durations = np.full(len(best), series.duration_hours / HOURS_PER_DAY)
     return np.array([series.start_days + series.step_days * best, durations, series.ses(best)])
+
+
+@kernel
+def _summits(numerator: np.ndarray, denominator: np.ndarray, stride: int) -> np.ndarray:
+    """Where |SES| peaks among every `stride`-th sample, each then placed on the best sample nearby."""
+    summits, count = np.empty(len(numerator) // stride + 1, np.intp), 0
+    for n in range(0, len(numerator), stride):
+        if numerator[np.uint64(n)] ** 2 > REAL_SNR**2 * denominator[np.uint64(n)]:
+            before, own = ses_of(numerator, denominator, n - stride), ses_of(numerator, denominator, n)
+            if abs(before) <= abs(own) > abs(ses_of(numerator, denominator, n + stride)):
+                highest, summits[count] = 0.0, n
+                for near in range(n + 1 - stride, n + stride):
+                    height = own * ses_of(numerator, denominator, near)
+                    if height > highest:
+                        highest, summits[count] = height, near
+                count += 1
+    return summits[:count]

@@ -6,6 +6,7 @@ from itertools import permutations
 
 import numpy as np
 
+from tps_chi2.conditioning.repair import within
 from tps_chi2.conditioning.segments import Conditioned, ConditionedSegment
 from tps_chi2.core.events import BRIGHTENING, DROP, FLARE, RAMP, STEP, TRANSIT, UNCLEAR, Jump, LoneEvent
 from tps_chi2.core.lightcurve import HOURS_PER_DAY
@@ -77,9 +78,10 @@ def verdicts(conditioned: Conditioned, peaks: Iterable[Peak]) -> Iterator[Verdic
     for peak in peaks:
         if any(abs(peak.time_days - event.time_days) < event.duration_days / 2 for event in earlier):
             continue
-        segment, question = segment_at(conditioned, peak.time_days), (peak, *earlier)
-        if question not in (answers := _answers(segment)):
-            answers[question] = _judge(segment, peak, earlier)
+        segment = segment_at(conditioned, peak.time_days)
+        set_aside = within(segment.time_days, earlier)
+        if (question := (peak, *set_aside)) not in (answers := _answers(segment)):
+            answers[question] = _judge(segment, peak, set_aside)
         verdict = answers[question]
         if verdict is None or any(_is_wing(verdict.event, event) for event in earlier):
             continue

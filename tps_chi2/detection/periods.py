@@ -37,7 +37,7 @@ def can_show_transits(has_data: np.ndarray, periods: np.ndarray, min_transits: i
 
     With sectors years apart that is most periods, so the search costs what the data deserve.
     """
-    if has_data.mean() > 0.5:
+    if 2 * np.count_nonzero(has_data) > len(has_data):
         return np.ones(len(periods), bool)
     seen = np.flatnonzero(has_data)
     breaks = np.flatnonzero(np.diff(seen) > len(has_data) / 100)

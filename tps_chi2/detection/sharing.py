@@ -1,12 +1,14 @@
 """How rough a rough fold may be, judged from the star's own SES: which durations share one, and its bins."""
 
+import math
 from bisect import bisect_left
 from collections.abc import Sequence
 
 import numpy as np
 
+from tps_chi2.core.compiled import kernel
 from tps_chi2.detection.matching import SAMPLES_PER_CADENCE
-from tps_chi2.detection.single_events import EventSeries
+from tps_chi2.detection.single_events import EventSeries, ses_of
 
 # Fitted (to planets just above the threshold in quiet Kepler stars): least correlations.
 SHARED_SCAN_MATCH = 0.85  # between a duration's SES and the one scanned for it
@@ -56,8 +58,9 @@ class Likeness:
         lags = range(min(int(max(SAMPLES_PER_CADENCE, duration / 5)), longest), longest + 1)
 
         def is_too_long(lag: int) -> bool:
-            later = np.clip(self._sample(index, lag), -CORE_SES, CORE_SES)
-            return _correlations(np.array([self._cores[index, : len(later)], later]))[0, 1] < BIN_MATCH
+            later = self._sample(index, lag, CORE_SES)
+            own = self._cores[index, : len(later)]
+            return bool(own @ later < BIN_MATCH * math.sqrt((own @ own) * (later @ later)))
 
         return lags[bisect_left(lags, True, lo=1, key=is_too_long) - 1]
 
@@ -65,8 +68,19 @@ class Likeness:
         core = self._cores[index]
         return float(np.sqrt(core @ core / len(core)))
 
-    def _sample(self, index: int, first: int = 0) -> np.ndarray:
-        return self._series[index].ses(slice(first, None, self._strides[index]))
+    def _sample(self, index: int, first: int = 0, limit: float = 1e30) -> np.ndarray:
+        one = self._series[index]
+        return _clipped_ses(one.numerator, one.denominator, first, self._strides[index], limit)
+
+
+@kernel
+def _clipped_ses(
+    numerator: np.ndarray, denominator: np.ndarray, first: int, stride: int, limit: float
+) -> np.ndarray:
+    ses = np.empty(max(-((first - len(numerator)) // stride), 0), np.float32)
+    for k in range(len(ses)):
+        ses[k] = min(max(ses_of(numerator, denominator, first + k * stride), -limit), limit)
+    return ses
 
 
 def _correlations(rows: np.ndarray) -> np.ndarray:

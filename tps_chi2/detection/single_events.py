@@ -4,17 +4,21 @@ N is the doubly whitened flux correlated with the pulse. D is the pulse's energy
 band's variance, times the share of the pulse that falls on trusted data.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, groupby, pairwise
 
 import numpy as np
 
-from tps_chi2.conditioning.segments import ConditionedSegment
+from tps_chi2.conditioning.segments import Conditioned, ConditionedSegment
 from tps_chi2.config import Settings
+from tps_chi2.core.compiled import inlined, kernel
 from tps_chi2.core.ephemeris import Ephemeris
 from tps_chi2.core.lightcurve import HOURS_PER_DAY, LightCurve
-from tps_chi2.core.robust import median, robust_sigma
+from tps_chi2.core.medians import median_of
+from tps_chi2.core.memory import remembered
+from tps_chi2.core.robust import GAUSSIAN_MAD
 from tps_chi2.core.threads import thread_map
 from tps_chi2.detection.matching import SAMPLES_PER_CADENCE, even_runs, match
 from tps_chi2.detection.templates import pulse, reach_cadences
@@ -23,6 +27,7 @@ from tps_chi2.whitening.wavelets import (
     apply_gain,
     band_energies,
     band_kernels,
+    of_one_length,
     overlap_by_lag,
     reweight,
     transform,
@@ -78,6 +83,14 @@ class EventSeries:
         return float(mes), float(np.sum(n**2 / d) - mes**2)
 
 
+@inlined
+def ses_of(numerator: np.ndarray, denominator: np.ndarray, sample: int) -> float:
+    """`EventSeries.ses` for kernels, and 0 beyond the ends."""
+    if not 0 <= sample < len(numerator):
+        return 0.0
+    return numerator[sample] / math.sqrt(max(np.float64(denominator[sample]), 1e-30))
+
+
 @dataclass(frozen=True, eq=False)
 class SingleEvents:
     """One series for each trial duration, shortest first. All start at the same time."""
@@ -95,16 +108,6 @@ class MatchedFilter:
     gain: np.ndarray
     doubly_whitened: np.ndarray
 
-    @classmethod
-    def of(
-        cls, segment: ConditionedSegment, sigma: np.ndarray, gain: np.ndarray, settings: Settings
-    ) -> "MatchedFilter":
-        precision = 1 / sigma**2
-        if not settings.ses.lowest_band:
-            precision[-1] = 0
-        doubly_whitened = apply_gain(reweight(transform(apply_gain(segment.flux, gain)), precision), gain)
-        return cls(segment, precision, gain, (doubly_whitened * segment.weight).astype(np.float32))
-
     def full_denominator(self, template: np.ndarray) -> np.ndarray:
         """D in each block if there were no gaps."""
         return (
@@ -115,12 +118,27 @@ class MatchedFilter:
 def matched_filters(
     segments: Sequence[ConditionedSegment], sigmas: Sequence[np.ndarray], gain: np.ndarray, settings: Settings
 ) -> list[MatchedFilter]:
-    return [MatchedFilter.of(*pair, gain, settings) for pair in zip(segments, sigmas, strict=True)]
+    """One for each segment. Those of one length go through the FFT together, which is quicker."""
+    precisions = [1 / sigma**2 for sigma in sigmas]
+    for precision in precisions:
+        precision[-1] *= settings.ses.lowest_band
+    groups = of_one_length([segment.flux for segment in segments])
+
+    def doubly_whitened(group: list[int]) -> np.ndarray:
+        fluxes = apply_gain(np.array([segments[k].flux for k in group], np.float32), gain)
+        weighted = [reweight(transform(flux), precisions[k]) for flux, k in zip(fluxes, group, strict=True)]
+        return apply_gain(np.array(weighted), gain)
+
+    rows = dict(zip(chain(*groups), chain(*thread_map(doubly_whitened, groups)), strict=True))
+    return [
+        MatchedFilter(segment, precisions[k], gain, (rows[k] * segment.weight).astype(np.float32))
+        for k, segment in enumerate(segments)
+    ]
 
 
 def single_events(whitened: Whitened, settings: Settings) -> SingleEvents:
     conditioned = whitened.conditioned
-    grid = EventGrid(conditioned.light_curve, conditioned.segments)
+    grid = grid_of(conditioned)
     durations = sorted(set(settings.whiten.durations_hours))
     series = []
     for whitener, sharing in groupby(durations, lambda hours: whitened.whitener_for(hours, settings)):
@@ -136,6 +154,11 @@ def series_for(whitened: Whitened, duration_hours: float, settings: Settings) ->
     """The SES at any one duration."""
     one_duration = replace(settings, whiten=replace(settings.whiten, durations_hours=(duration_hours,)))
     return single_events(whitened, one_duration).series[0]
+
+
+@remembered
+def grid_of(conditioned: Conditioned) -> "EventGrid":
+    return EventGrid(conditioned.light_curve, conditioned.segments)
 
 
 class EventGrid:
@@ -192,7 +215,8 @@ class EventGrid:
                 numerator,
                 denominator,
             )
-            step_days, cdpp_ppm = strides[k] * self.step_days, _rms_cdpp_ppm(full[k, 1, trusted])
+            step_days = strides[k] * self.step_days
+            cdpp_ppm = _rms_cdpp_ppm(full[k, 1], trusted) if len(trusted) else np.nan
             return EventSeries(
                 durations_hours[k], self.start_days, step_days, numerator, denominator, cdpp_ppm
             )
@@ -215,17 +239,18 @@ class EventGrid:
             overlap[: len(template)] = overlap_by_lag(template)
         full = np.empty((len(overlaps), self._edges[-1] // BLOCK_CADENCES), np.float32)
         for matched, (start, stop) in zip(filters, pairwise(self._edges // BLOCK_CADENCES), strict=True):
-            energies = (
-                overlaps @ band_kernels(len(matched.doubly_whitened), overlaps.shape[1], matched.gain**2).T
-            )
-            full[:, start:stop] = energies.astype(np.float32) @ matched.precision
+            by_lag = band_kernels(len(matched.doubly_whitened), overlaps.shape[1], matched.gain**2)
+            full[:, start:stop] = (overlaps @ by_lag.T).astype(np.float32) @ matched.precision
         return full.reshape(len(templates), SAMPLES_PER_CADENCE, full.shape[1])
 
 
-def _rms_cdpp_ppm(denominators: np.ndarray) -> float:
-    """NASA's robust summary of CDPP(t) = 1e6 / sqrt(D(t))."""
-    if not len(denominators):
-        return np.nan
-    cdpp = 1e6 / np.sqrt(denominators)
-    typical = median(cdpp)
-    return float(np.hypot(typical, robust_sigma(cdpp - typical)))
+@kernel
+def _rms_cdpp_ppm(denominators: np.ndarray, blocks: np.ndarray) -> float:
+    """NASA's robust summary of CDPP(t) = 1e6 / sqrt(D(t)) over these blocks."""
+    cdpp = np.empty(len(blocks))
+    for k in range(len(cdpp)):
+        cdpp[k] = 1e6 / math.sqrt(denominators[blocks[k]])
+    typical = median_of(cdpp, len(cdpp))
+    for k in range(len(cdpp)):
+        cdpp[k] = abs(cdpp[k] - typical)
+    return math.hypot(typical, median_of(cdpp, len(cdpp)) / GAUSSIAN_MAD)

@@ -84,7 +84,7 @@ def binned(segment: ConditionedSegment, size: int) -> ConditionedSegment | None:
         return segment
 
     def means(values: np.ndarray) -> np.ndarray:
-        return values[: len(values) // size * size].reshape(-1, size).mean(axis=1)
+        return values[: len(values) // size * size].reshape(-1, size) @ np.ones(size) / size
 
     weight = means(segment.weight) * (means(segment.weight > 0) > 0.5)
     noise_flux, shows_noise = means(segment.noise_flux), (weight > 0) & (means(segment.shows_noise) > 0.5)

@@ -8,7 +8,8 @@ from scipy import special
 from tps_chi2.config import Settings
 from tps_chi2.core.ephemeris import Ephemeris
 from tps_chi2.core.results import ChiSquare, Statistics, Transits
-from tps_chi2.detection.single_events import EventGrid, EventSeries, MatchedFilter, matched_filters
+from tps_chi2.core.threads import thread_map
+from tps_chi2.detection.single_events import EventSeries, grid_of, matched_filters
 from tps_chi2.vetoes import chi_square
 from tps_chi2.vetoes.binaries import odd_even_sigma, strongest_secondary
 from tps_chi2.vetoes.credence import credence
@@ -74,24 +75,24 @@ def _separate(
 ) -> tuple[WhitenedTransits, np.ndarray, EventSeries]:
     """The candidate's whitened transits, their N and D, and the SES of the star without them."""
     light_curve, segments = whitened.conditioned.light_curve, whitened.conditioned.segments
-    blind = [segment.without(window.hidden) for segment, window in zip(segments, windows, strict=True)]
+    blind = thread_map(lambda k: segments[k].without(windows[k].hidden), range(len(segments)))
     window_length = window_cadences(ephemeris.duration_hours, light_curve.cadence_days, settings)
     sigmas, gain = mes_sigmas, mes_gain = estimate_noise(blind, [window_length], settings)[0]
     if not settings.veto.blind_mes:
         whitener = whitened.whitener_for(ephemeris.duration_hours, settings)
         mes_sigmas, mes_gain = [white.sigma for white in whitener.segments], whitener.gain
 
-    def own_terms(k: int) -> tuple[WhitenedTransits, np.ndarray]:
-        segment, window = segments[k], windows[k]
-        return (
-            whiten_transits(segment, window, blind[k].flux, sigmas[k], settings.ses.lowest_band, gain),
-            event_terms(MatchedFilter.of(segment, mes_sigmas[k], mes_gain, settings), window),
+    def whitened_in(k: int) -> WhitenedTransits:
+        return whiten_transits(
+            segments[k], windows[k], blind[k].flux, sigmas[k], settings.ses.lowest_band, gain
         )
 
-    with_transits = [k for k, window in enumerate(windows) if len(window.numbers)]
-    transits, events = zip(*map(own_terms, with_transits), strict=True)
+    seen = [k for k, window in enumerate(windows) if len(window.numbers)]
+    transits = thread_map(whitened_in, seen)
+    own = matched_filters([segments[k] for k in seen], [mes_sigmas[k] for k in seen], mes_gain, settings)
+    events = [event_terms(matched, windows[k]) for matched, k in zip(own, seen, strict=True)]
     filters = matched_filters(blind, sigmas, gain, settings)
-    background = EventGrid(light_curve, segments).series(
+    background = grid_of(whitened.conditioned).series(
         filters, ephemeris.duration_hours, settings.ses.template
     )
     return WhitenedTransits.join(transits), np.hstack(events), background

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from tps_chi2.core.compiled import kernel
 from tps_chi2.core.ephemeris import Ephemeris
 from tps_chi2.core.robust import median, robust_sigma
 from tps_chi2.detection.single_events import EventSeries
@@ -37,15 +38,31 @@ def fold_orbit(series: EventSeries, ephemeris: Ephemeris) -> Orbit:
     stride = max(1, int(series.duration_samples / 6))
     delays = np.arange(int(clearance), int(min(period - clearance, len(series.numerator))), stride)
     times = ephemeris.transit_times(series.start_days - ephemeris.period_days, series.stop_days)
-    samples = np.rint((times - series.start_days) / series.step_days).astype(int)[:, None] + delays
-    inside = (samples >= 0) & (samples < len(series.numerator))
-    n, d = (values.take(samples, mode="clip") * inside for values in (series.numerator, series.denominator))
+    samples = np.rint((times - series.start_days) / series.step_days).astype(np.intp)
+    sums = _sums(series.numerator, series.denominator, samples, delays)
 
-    events = np.count_nonzero(d, axis=0)
-    kept = events >= 2
-    n_sum, d_sum = n.sum(axis=0, dtype=float)[kept], d.sum(axis=0, dtype=float)[kept]
+    kept = sums[0] >= 2
+    events, n_sum, d_sum, squares = sums.compress(kept, axis=1)
     mes = n_sum / np.sqrt(d_sum)
-    chi2 = np.sum(n * (n / np.maximum(d, 1e-30)), axis=0, dtype=float)[kept] - mes**2
-    eta = mes / np.sqrt(np.maximum(chi2 / (events[kept] - 1), 1))
+    chi2 = squares - mes**2
+    eta = mes / np.sqrt(np.maximum(chi2 / (events - 1), 1))
     independent_phases = 2 * len(mes) * stride / series.duration_samples
     return Orbit(delays[kept] / period, mes, eta, 1e6 * n_sum / d_sum, independent_phases)
+
+
+@kernel
+def _sums(
+    numerator: np.ndarray, denominator: np.ndarray, transits: np.ndarray, delays: np.ndarray
+) -> np.ndarray:
+    """At each delay after the transits: how many events have data, and their ΣN, ΣD and ΣSES²."""
+    sums = np.zeros((4, len(delays)))
+    for transit in transits:
+        for k in range(len(delays)):
+            sample = np.uint64(transit + delays[k])  # a negative one counts as huge
+            if sample < np.uint64(len(numerator)) and denominator[sample] > 0:
+                n, d = np.float64(numerator[sample]), np.float64(denominator[sample])
+                sums[0, k] += 1
+                sums[1, k] += n
+                sums[2, k] += d
+                sums[3, k] += n * n / d
+    return sums

@@ -5,7 +5,8 @@ makes the first Gaussian. The second is counted at the candidate's own period an
 periods, where there are few ephemerides to try, do not pay for the many at long ones.
 """
 
-import numpy as np
+import math
+
 from scipy import special
 
 from tps_chi2.config.science import FoldSettings
@@ -28,19 +29,19 @@ def false_alarm_probability(
 ) -> float:
     """The chance of at least one false alarm on this star that ranks as high as the candidate."""
     longest_days = min(settings.max_period_days, span_days / (settings.min_transits - 1))
-    log_period_range = max(np.log(longest_days / settings.min_period_days), 1.0)
+    log_period_range = max(math.log(longest_days / settings.min_period_days), 1.0)
     ephemerides = ephemeris.period_days * span_days / ephemeris.duration_days**2
-    density = PEAK_DENSITY * np.sqrt(min(span_days / FULL_SPAN_DAYS, 1))
+    density = PEAK_DENSITY * math.sqrt(min(span_days / FULL_SPAN_DAYS, 1))
     peaks = density * max(discounted_mes, 3.0) ** 3 * ephemerides
     log_trials = (
-        np.log(peaks * log_period_range / _duration_density(ephemeris)) + ephemeris.extra_log_trials()
+        math.log(peaks * log_period_range / _duration_density(ephemeris)) + ephemeris.extra_log_trials()
     )
-    expected = np.exp(min(log_trials + special.log_ndtr(-discounted_mes), 10))
-    return max(float(-np.expm1(-expected)), LEAST_PROBABILITY)
+    expected = math.exp(min(log_trials + special.log_ndtr(-discounted_mes), 10))
+    return max(-math.expm1(-expected), LEAST_PROBABILITY)
 
 
 def _duration_density(ephemeris: Ephemeris) -> float:
     """The share of the false-alarm budget spent on each unit of log duration."""
     typical_hours = TYPICAL_HOURS_AT_ONE_DAY * ephemeris.period_days ** (1 / 3)
-    deviation = np.log(ephemeris.duration_hours / typical_hours) / DURATION_SCATTER
+    deviation = math.log(ephemeris.duration_hours / typical_hours) / DURATION_SCATTER
     return float((2 + deviation**2) ** -1.5 / DURATION_SCATTER)

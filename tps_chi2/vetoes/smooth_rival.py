@@ -1,11 +1,13 @@
 """How well a smooth wave at the candidate's period would do instead of its transits."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 from scipy import fft
 
 from tps_chi2.conditioning.segments import ConditionedSegment
+from tps_chi2.core.compiled import kernel
 from tps_chi2.core.ephemeris import Ephemeris
 from tps_chi2.whitening.whitener import Whitener
 
@@ -23,12 +25,27 @@ def smooth_snr(segments: Sequence[ConditionedSegment], whitener: Whitener, ephem
     """
     folded, count = np.zeros(PHASES), 0.0
     for segment, white in zip(segments, whitener.segments, strict=True):
-        phase = (segment.time_days - ephemeris.epoch_days) / ephemeris.period_days
-        part = np.floor(phase * PHASES).astype(np.intp) % PHASES
-        folded += np.bincount(part, segment.weight * white.flux, PHASES)
-        count += float(segment.weight @ segment.weight)
+        phases = segment.time_days, float(ephemeris.epoch_days), float(ephemeris.period_days)
+        count += _add_by_phase(folded, white.flux, segment.weight, *phases)
     chi2 = 2 * np.abs(fft.rfft(folded)[1 : HIGHEST_HARMONIC + 1]) ** 2 / count
     return float(np.sqrt(max(chi2.max(), chi2[:2].sum() - SECOND_HARMONIC_CHI2)))
+
+
+@kernel
+def _add_by_phase(
+    folded: np.ndarray,
+    flux: np.ndarray,
+    weight: np.ndarray,
+    time_days: np.ndarray,
+    epoch_days: float,
+    period_days: float,
+) -> float:
+    """Returns the sum of the squared weights."""
+    squares = 0.0
+    for n in range(len(flux)):
+        folded[math.floor((time_days[n] - epoch_days) / period_days * PHASES) % PHASES] += weight[n] * flux[n]
+        squares += weight[n] * weight[n]
+    return squares
 
 
 def smooth_ceiling(mes: float, ephemeris: Ephemeris, cadence_days: float) -> float:

@@ -11,7 +11,7 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from tps_chi2.conditioning.autoregression import GapFiller
+from tps_chi2.conditioning.autoregression import fill_gaps
 from tps_chi2.conditioning.segments import ConditionedSegment
 from tps_chi2.core.ephemeris import Ephemeris
 from tps_chi2.detection.single_events import MIN_COVERAGE, MatchedFilter
@@ -146,10 +146,10 @@ def _filled_like_the_flux(segment: ConditionedSegment, windows: Windows) -> np.n
     train, gaps = np.zeros(len(segment.flux)), np.zeros(len(segment.flux), bool)
     train[windows.cadences] = windows.pulses
     gaps[windows.cadences] = segment.weight[windows.cadences] == 0
-    return GapFiller(segment.model, gaps).fill(train)[windows.cadences]
+    return fill_gaps(train, gaps, segment.model)[0][windows.cadences]
 
 
 def _band_filters(length: int, width: int, gain: np.ndarray) -> np.ndarray:
     """For each band, the matrix that takes a short stretch of flux to that band's component of it."""
     lags = np.abs(np.subtract.outer(np.arange(width), np.arange(width)))
-    return band_kernels(length, width, gain)[:, lags]
+    return band_kernels(length, width, gain).take(lags, axis=1)

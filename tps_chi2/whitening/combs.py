@@ -23,14 +23,11 @@ def form_a_comb(lines: np.ndarray, bins: int) -> bool:
     by_chance = np.log(CHANCE_OF_COMB / (MAX_FIRST_HARMONIC * len(lines))) / np.log(crowding)
     needed = max(LEAST_COMB_LINES, 1 + int(np.ceil(by_chance)))
     orders = np.arange(1, MAX_FIRST_HARMONIC + 1)[:, None]
-    for line in lines[lines >= LEAST_COMB_SPACING_BINS]:
-        # Take this line as the last of the run, which predicts the others best.
-        spacing = line / (orders + needed - 1)
-        expected = line - spacing * np.arange(1, needed)
-        present = np.abs(expected[:, :, None] - lines).min(axis=2) < 1.0
-        if np.any(present.all(axis=1) & (spacing[:, 0] >= LEAST_COMB_SPACING_BINS)):
-            return True
-    return False
+    # Take each line as the last of a run, which predicts the others best.
+    spacing = lines / (orders + needed - 1)
+    expected = lines[:, None] - spacing[:, :, None] * np.arange(1, needed)
+    present = np.searchsorted(lines, expected + 1) > np.searchsorted(lines, expected - 1, "right")
+    return bool(np.any(present.all(axis=2) & (spacing >= LEAST_COMB_SPACING_BINS)))
 
 
 def short_comb(lines: np.ndarray, height: np.ndarray) -> np.ndarray:

@@ -1,5 +1,7 @@
 """The whitening coefficients: a moving circular MAD in each wavelet band."""
 
+import math
+
 import numpy as np
 
 from tps_chi2.core.compiled import kernel, subroutine
@@ -20,25 +22,34 @@ def band_noise(bands: np.ndarray, shows_noise: np.ndarray, window_cadences: int)
 
     Only cadences in `shows_noise` count, both towards the median and towards the window's length.
     """
-    sigma = moving_mad(bands, shows_noise, window_cadences) / GAUSSIAN_MAD
-
-    # A coarse band holds few independent samples and can look quiet by luck; stars are never bluer there.
     samples = np.count_nonzero(shows_noise) * band_weights(len(bands))
     last_sound = max(0, int(np.sum(samples >= WELL_MEASURED_SAMPLES)) - 1)
-    sigma[last_sound + 1 :] = np.maximum(sigma[last_sound + 1 :], sigma[last_sound].mean())
-    return (sigma * _leakage_factor(sigma.mean(axis=1))[:, None]).astype(np.float32)
+    return _as_sigma(moving_mad(bands, shows_noise, window_cadences), last_sound, *neighbour_overlaps())
 
 
-def _leakage_factor(sigma: np.ndarray) -> np.ndarray:
-    """Bands overlap, so a band's noise is also let in by its neighbours, at their weights.
+@kernel
+def _as_sigma(mad: np.ndarray, last_sound: int, finer_share: float, coarser_share: float) -> np.ndarray:
+    """Two corrections.
 
-    In red noise that would leave the SES with a variance near 1.1. This factor on sigma restores 1.
+    A coarse band holds few independent samples and can look quiet by luck; stars are never bluer there.
+    And bands overlap, so a band's noise is also let in by its neighbours, at their weights. In red noise
+    that would leave the SES with a variance near 1.1, and a factor on sigma restores 1.
     """
-    finer_share, coarser_share = neighbour_overlaps()
-    rise = sigma[1:] / sigma[:-1]
-    imbalance = rise - 1 / rise
-    excess = finer_share * np.append(0, imbalance) - coarser_share * np.append(imbalance, 0)
-    return np.sqrt(np.clip(1 + excess, *LEAKAGE_LIMITS))
+    bands, blocks = mad.shape
+    sigma, means = np.empty((bands, blocks), np.float32), np.zeros(bands)
+    for band in range(bands):
+        least, total = means[last_sound], 0.0  # 0 until that band is done
+        for block in range(blocks):
+            mad[band, block] = max(mad[band, block], least)
+            total += mad[band, block]
+        means[band] = total / blocks
+    for band in range(bands):
+        own, finer, coarser = means[band], means[max(band - 1, 0)], means[min(band + 1, bands - 1)]
+        excess = finer_share * (own / finer - finer / own) - coarser_share * (coarser / own - own / coarser)
+        factor = math.sqrt(min(max(1 + excess, LEAKAGE_LIMITS[0]), LEAKAGE_LIMITS[1])) / GAUSSIAN_MAD
+        for block in range(blocks):
+            sigma[band, block] = factor * mad[band, block]
+    return sigma
 
 
 @kernel

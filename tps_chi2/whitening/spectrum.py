@@ -28,18 +28,17 @@ MAX_GAIN = 4.0  # gap filling is not good enough for more
 def flattening_gain(whitened: Sequence[np.ndarray], sigmas: Sequence[np.ndarray]) -> np.ndarray:
     """The gain at even steps from zero frequency to Nyquist's, for segments whitened with `sigmas`."""
     chunks = [
-        series[start : start + CHUNK_CADENCES]
+        series[k * (len(series) - CHUNK_CADENCES) // max(count - 1, 1) :][:CHUNK_CADENCES]
         for series in whitened
-        if len(series) >= CHUNK_CADENCES
-        for start in np.linspace(
-            0, len(series) - CHUNK_CADENCES, 2 * len(series) // CHUNK_CADENCES - 1, dtype=int
-        )
+        for count in [2 * len(series) // CHUNK_CADENCES - 1]
+        for k in range(count)
     ]
     if not chunks:
         return FLAT_GAIN
     taper = np.hanning(CHUNK_CADENCES).astype(np.float32)
-    powers = np.abs(fft.rfft(np.array(chunks) * taper)) ** 2 / (taper @ taper)
-    power = powers.mean(axis=0, dtype=float) * _double_whitening_excess(max(sigmas, key=np.size))
+    spectra = fft.rfft(np.array(chunks) * taper).view(np.float32)
+    squares = np.einsum("ij,ij->j", spectra, spectra).astype(float) / (len(chunks) * (taper @ taper))
+    power = (squares[::2] + squares[1::2]) * _double_whitening_excess(max(sigmas, key=np.size))
 
     continuum = np.maximum(ndimage.percentile_filter(power, 35, CONTINUUM_BINS, mode="mirror"), 1e-30)
     lines = _lines(power / continuum, len(chunks))

@@ -4,6 +4,8 @@ Row i of a transform is the paper's band i + 1; the last row is the low-pass rem
 orthonormal, so white noise has the same variance in every band, and the series is circular.
 """
 
+from collections import defaultdict
+from collections.abc import Sequence
 from functools import cache, lru_cache
 
 import numpy as np
@@ -18,6 +20,7 @@ BLOCK_CADENCES = 8  # Chosen: the noise is estimated once for each block
 SHORTEST_SERIES = VECTOR_BYTES // 4  # Derived: one vector of single precision
 FLAT_GAIN = np.ones(1)  # Derived: the same at every frequency
 MOST_TRANSFORMED = 250_000  # Chosen: values in one call of the FFT, which bounds its memory
+ROWS_AT_ONCE = 4  # Chosen: as many as SciPy's FFT fits in one vector
 KEPT_LAGS = 512  # Chosen: so that one cached set of kernels serves every ordinary duration
 
 TAPS = 12  # Paper
@@ -40,7 +43,7 @@ def band_weights(bands: int) -> np.ndarray:
 def transform(series: np.ndarray) -> np.ndarray:
     if len(series) < SHORTEST_SERIES:
         raise ValueError(f"cannot transform fewer than {SHORTEST_SERIES} cadences")
-    return _analyse(series.astype(np.float32), band_count(len(series)))
+    return _analyse(np.ascontiguousarray(series, np.float32), band_count(len(series)))
 
 
 def inverse_transform(bands: np.ndarray) -> np.ndarray:
@@ -55,29 +58,65 @@ def reweight(bands: np.ndarray, factors: np.ndarray) -> np.ndarray:
     return _synthesise(bands, factors)
 
 
+def of_one_length(series: Sequence[np.ndarray]) -> list[list[int]]:
+    """Their indices, in groups that can go through the FFT together, which is quicker. Largest first."""
+    alike = defaultdict(list)
+    for number, each in enumerate(series):
+        alike[len(each)].append(number)
+    groups = (
+        numbers[first : first + ROWS_AT_ONCE]
+        for numbers in alike.values()
+        for first in range(0, len(numbers), ROWS_AT_ONCE)
+    )
+    return sorted(groups, key=lambda group: -len(group) * len(series[group[0]]))
+
+
 def apply_gain(series: np.ndarray, gain: np.ndarray) -> np.ndarray:
-    """Filter a series by a gain given at even steps from zero frequency to Nyquist's."""
+    """Filter a series, or each row, by a gain given at even steps from zero frequency to Nyquist's."""
     if len(gain) == 1:
         return series
-    return fft.irfft(_filtered_spectrum(series, gain), len(series))
+    length = series.shape[-1]
+    return _through(_spectrum(series), gain, _whole_band(length), length).reshape(series.shape)
 
 
 def band_components(
-    series: np.ndarray, gain: np.ndarray = FLAT_GAIN, where: np.ndarray | slice = slice(None)
+    series: np.ndarray, gain: np.ndarray = FLAT_GAIN, where: np.ndarray | None = None
 ) -> np.ndarray:
     """What each band contributes to the inverse transform. With a flat gain the rows add up to the series."""
-    return _through_bands(_filtered_spectrum(series, gain), len(series), where)
+    length = len(series)
+    return _through_bands(_spectrum(series), gain, length, np.arange(length) if where is None else where)
 
 
-def _through_bands(spectrum: np.ndarray, length: int, where: np.ndarray | slice) -> np.ndarray:
-    """Each band's share of a spectrum, back in time at these cadences."""
-    responses = band_responses(length)
-    groups = np.array_split(responses, min(-(-responses.size // MOST_TRANSFORMED), len(responses)))
-    return np.concatenate([fft.irfft(group * spectrum, length)[:, where] for group in groups])
+def _spectrum(series: np.ndarray) -> np.ndarray:
+    return fft.rfft(np.asarray(series, np.float32).reshape(-1, series.shape[-1]))
 
 
-def _filtered_spectrum(series: np.ndarray, gain: np.ndarray) -> np.ndarray:
-    return fft.rfft(np.asarray(series, np.float32)) * _on_frequencies(gain.tobytes(), len(series))
+def _through_bands(spectrum: np.ndarray, gain: np.ndarray, length: int, where: np.ndarray) -> np.ndarray:
+    """Each band's share of a filtered spectrum, back in time at these cadences."""
+    responses, at_once = band_responses(length), max(2 * MOST_TRANSFORMED // length, 1)
+    groups = (responses[first : first + at_once] for first in range(0, len(responses), at_once))
+    return np.concatenate([_through(spectrum, gain, group, length).take(where, axis=1) for group in groups])
+
+
+def _through(spectrum: np.ndarray, gain: np.ndarray, responses: np.ndarray, length: int) -> np.ndarray:
+    return fft.irfft(_filtered(spectrum.view(np.float32), gain, responses, length).view(np.complex64), length)
+
+
+@kernel
+def _filtered(spectra: np.ndarray, gain: np.ndarray, responses: np.ndarray, length: int) -> np.ndarray:
+    """spectra * gain * responses, where either may have one row. Spectra are real and imaginary pairs."""
+    rows, bins = max(len(spectra), len(responses)), responses.shape[1]
+    gains, filtered = np.empty(bins, np.float32), np.empty((rows, 2 * bins), np.float32)
+    for k in range(bins):
+        place = 2 * (len(gain) - 1) * k / length
+        low, high = gain[np.uint64(place)], gain[np.uint64(min(place + 1, len(gain) - 1.0))]
+        gains[k] = low + (place - np.floor(place)) * (high - low)
+    for row in range(rows):
+        spectrum, response, out = spectra[row % len(spectra)], responses[row % len(responses)], filtered[row]
+        for k in range(bins):
+            factor = gains[k] * response[k]
+            out[2 * k], out[2 * k + 1] = factor * spectrum[2 * k], factor * spectrum[2 * k + 1]
+    return filtered
 
 
 def band_kernels(length: int, lags: int, gain: np.ndarray = FLAT_GAIN) -> np.ndarray:
@@ -98,15 +137,15 @@ def overlap_by_lag(pulse: np.ndarray) -> np.ndarray:
 
 
 @lru_cache(maxsize=32)
-def _on_frequencies(gain_bytes: bytes, length: int) -> np.ndarray:
-    gain = np.frombuffer(gain_bytes)
-    return np.interp(fft.rfftfreq(length), np.linspace(0, 0.5, len(gain)), gain).astype(np.float32)
+def _whole_band(length: int) -> np.ndarray:
+    return np.ones((1, length // 2 + 1), np.float32)
 
 
 @lru_cache(maxsize=32)
 def _band_kernels(length: int, lags: int, gain_bytes: bytes) -> np.ndarray:
-    spectrum = _on_frequencies(gain_bytes, length)
-    return _through_bands(spectrum, length, np.arange(lags) % length).astype(float)
+    impulse = np.ones((1, length // 2 + 1), np.complex64)
+    gain = np.frombuffer(gain_bytes).copy()  # a kernel would be compiled again for a read-only one
+    return _through_bands(impulse, gain, length, np.arange(lags) % length).astype(float)
 
 
 @cache

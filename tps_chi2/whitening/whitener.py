@@ -9,6 +9,7 @@ from tps_chi2.conditioning.segments import Conditioned, ConditionedSegment
 from tps_chi2.config import Settings
 from tps_chi2.core.lightcurve import HOURS_PER_DAY
 from tps_chi2.core.memory import remembered
+from tps_chi2.core.threads import thread_map
 from tps_chi2.whitening.noise import BLOCK_CADENCES, band_noise
 from tps_chi2.whitening.spectrum import flattening_gain
 from tps_chi2.whitening.wavelets import FLAT_GAIN, apply_gain, reweight, transform
@@ -74,7 +75,7 @@ def whiten(
             for sigmas, gain in noise
         ]
 
-    segments = [by_window(number) for number in range(len(conditioned.segments))]
+    segments = thread_map(by_window, range(len(conditioned.segments)))
     whiteners = (
         Whitener(window, gain, tuple(each[k] for each in segments))
         for k, (window, (_, gain)) in enumerate(zip(windows, noise, strict=True))
@@ -87,7 +88,7 @@ def estimate_noise(
 ) -> list[tuple[list[np.ndarray], np.ndarray]]:
     """For each window, every segment's sigma and the star's spectral gain."""
     flatten = settings.whiten.flatten_spectrum
-    measured = [_noise_of(segment, tuple(windows_cadences), flatten) for segment in segments]
+    measured = thread_map(lambda segment: _noise_of(segment, tuple(windows_cadences), flatten), segments)
     noise = []
     for k in range(len(windows_cadences)):
         sigmas, white = [each[k][0] for each in measured], [each[k][1] for each in measured]

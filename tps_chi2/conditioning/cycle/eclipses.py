@@ -50,10 +50,10 @@ def _contest(profile: Profile, cadence_days: float) -> tuple[float, list[Ephemer
     for baseline in (count for count in BASELINE_HARMONICS if count + 3 <= len(orders)):
         sharp = orders > baseline
         dips: list[Ephemeris] = []
-        rivals = np.vstack([-shapes, 1j * shapes / orders]) * sharp
+        own, rivals = _unit(shapes * sharp), _unit(np.vstack([-shapes, 1j * shapes / orders]) * sharp)
         after_dips = after_rivals = observed * sharp
         for harmonics in (baseline + 2, baseline + 3):
-            shape, phase, after_dips = _take_best(after_dips, shapes * sharp)
+            shape, phase, after_dips = _take_best(after_dips, own)
             after_rivals = _take_best(after_rivals, rivals)[2]
             dips = [*dips, ephemeris(shape, phase)]
             best_rival = min(misfit(observed[harmonics:]), misfit(after_rivals[baseline:]))
@@ -61,12 +61,15 @@ def _contest(profile: Profile, cadence_days: float) -> tuple[float, list[Ephemer
     return max(outcomes, key=lambda outcome: outcome[0])
 
 
+def _unit(shapes: np.ndarray) -> np.ndarray:
+    return shapes / np.linalg.norm(shapes, axis=1, keepdims=True)
+
+
 def _take_best(observed: np.ndarray, shapes: np.ndarray) -> tuple[int, float, np.ndarray]:
-    """Which shape at which phase explains most, and what it leaves."""
-    shapes = shapes / np.linalg.norm(shapes, axis=1, keepdims=True)
-    products = np.zeros((len(shapes), PHASES // 2 + 1), np.complex64)
-    products[:, 1 : len(observed) + 1] = observed * shapes.conj() * (PHASES / 2)
-    match = fft.irfft(products)
+    """Which of these unit shapes at which phase explains most, and what it leaves."""
+    products = np.zeros((len(shapes), len(observed) + 1), np.complex64)
+    products[:, 1:] = observed * (PHASES / 2) * shapes.conj()
+    match = fft.irfft(products, PHASES)
     shape, step = np.unravel_index(match.argmax(), match.shape)
     turn = np.exp(-2j * np.pi * np.arange(1, len(observed) + 1) * step / PHASES)
     return int(shape), float(step / PHASES), observed - match[shape, step] * shapes[shape] * turn

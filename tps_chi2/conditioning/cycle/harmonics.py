@@ -1,12 +1,13 @@
 """A periodic curve as a sum of harmonics, whose amplitudes and phases may drift."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from scipy import linalg, ndimage
 
+from tps_chi2.conditioning.cycle import waves
 from tps_chi2.conditioning.cycle.lines import Spectrum
-from tps_chi2.core.compiled import kernel
 from tps_chi2.core.robust import NOISE_FLOOR, robust_sigma
 
 # Chosen: an RR Lyrae star's harmonics sink into Kepler's noise by about the fortieth.
@@ -72,12 +73,12 @@ class Profile:
 
     def at(self, phase: np.ndarray) -> np.ndarray:
         """From the significant harmonics alone."""
-        return _waves(phase, len(self.amplitude)) @ (self.amplitude * self.is_significant).conj().view(float)
+        return waves.sum_at(waves.turns(phase), self.amplitude * self.is_significant)
 
 
 def fit_profile(samples: Samples, frequency_per_day: float, most_harmonics: int = MOST_HARMONICS) -> Profile:
     """Robust least squares, which also improves the frequency."""
-    known = np.isfinite(samples.log_flux)
+    known = np.flatnonzero(np.isfinite(samples.log_flux))
     origin_days = float(samples.time_days[known].mean())
     days, flux = samples.time_days[known] - origin_days, samples.log_flux[known]
     # The exposure blurs harmonics beyond about one and a half to a cadence.
@@ -85,18 +86,17 @@ def fit_profile(samples: Samples, frequency_per_day: float, most_harmonics: int 
     most = max(1, min(most_harmonics, resolved, len(days) // POINTS_PER_HARMONIC))
     trend, weight, residual = np.full(len(days), flux.mean()), np.ones(len(days)), samples.log_flux.copy()
     for count, is_last in ((min(most, 6), False), (min(most, 16), False), (most, False), (most, True)):
-        waves = _waves(frequency_per_day * days, count)
-        normal = _products(waves, weight) + RIDGE * len(days) * np.eye(2 * count)
-        amplitude = np.linalg.solve(normal, (weight * (flux - trend)) @ waves).view(complex).conj()
-        residual[known] = flux - waves @ amplitude.conj().view(float)
+        turns = waves.turns(frequency_per_day * days)
+        amplitude = waves.fit(turns, flux - trend, weight, count, RIDGE * len(days))
+        left = flux - waves.sum_at(turns, amplitude)
         if not is_last:
-            slope = days * (waves @ (2j * np.pi * np.arange(1, count + 1) * amplitude).conj().view(float))
-            step = (weight * slope) @ (residual[known] - trend) / ((weight * slope) @ slope + 1e-30)
+            slope = days * waves.sum_at(turns, 2j * np.pi * np.arange(1, count + 1) * amplitude)
+            step = (weight * slope) @ (left - trend) / ((weight * slope) @ slope + 1e-30)
             frequency_per_day += step
-            residual[known] -= step * slope
-        trend = _slow_part(residual, known, weight, 1 / (frequency_per_day * samples.cadence_days))
-        residual[known] -= trend
-        weight = _robust_weights(residual[known])
+            left -= step * slope
+        trend = _slow_part(left, weight, known, len(residual), 1 / (frequency_per_day * samples.cadence_days))
+        weight = _robust_weights(left - trend)
+    residual[known] = left - trend
     spectrum = Spectrum.of([residual], samples.cadence_days)
     continuum = spectrum.continuum[spectrum.index(frequency_per_day * np.arange(1, most + 1))]
     return Profile(frequency_per_day, origin_days, amplitude, 2 * continuum / len(days), residual)
@@ -110,31 +110,25 @@ def fit_drift(samples: Samples, profile: Profile) -> np.ndarray:
     if not len(orders) or not spans:
         return np.zeros(len(phase))
     position = (phase - phase[0]) / np.ptp(phase) * spans * (1 - 1e-12)
-    waves = _waves(phase, orders[-1]).view(complex)[:, orders - 1].copy().view(float)
-    design = np.hstack([waves * (1 - position % 1)[:, None], waves * (position % 1)[:, None]])
-    edges, size = np.searchsorted(position, np.arange(spans + 1)), waves.shape[1]
-    pieces = [
-        (slice(edges[span], edges[span + 1]), slice(span * size, (span + 2) * size)) for span in range(spans)
-    ]
+    edges, size = np.searchsorted(position, np.arange(spans + 1)), 2 * len(orders)
+    pieces = [slice(start, stop) for start, stop in pairwise(edges)]
+    knots = np.array([1 - position % 1, position % 1])
+    design = (knots[:, None] * waves.table(waves.turns(phase), orders)).reshape(2 * size, -1)
+    lower, upper = np.tril_indices(2 * size)
     known, flux = np.isfinite(profile.residual), np.nan_to_num(profile.residual)
     weight, drift = known * 1.0, np.zeros(len(flux))
     for _ in range(3):
         weight[known] = _robust_weights((flux - drift)[known])
-        # A unit ridge keeps knots in gaps at the mean curve.
-        normal, pull = np.eye((spans + 1) * size), np.zeros((spans + 1) * size)
-        for rows, terms in pieces:
-            weighted = design[rows].T * weight[rows]
-            normal[terms, terms] += weighted @ design[rows]
-            pull[terms] += weighted @ flux[rows]
-        bands = np.array([np.pad(normal.diagonal(lag), (0, lag)) for lag in range(2 * size)])
+        bands, pull = np.zeros((2 * size, (spans + 1) * size)), np.zeros((spans + 1) * size)
+        bands[0] = 1  # a unit ridge keeps knots in gaps at the mean curve
+        for span, rows in enumerate(pieces):
+            weighted = design[:, rows] * weight[rows]
+            bands[lower - upper, span * size + upper] += (weighted @ design[:, rows].T)[lower, upper]
+            pull[span * size : (span + 2) * size] += weighted @ flux[rows]
         solution = linalg.solveh_banded(bands, pull, lower=True)
-        drift = np.concatenate([design[rows] @ solution[terms] for rows, terms in pieces])
+        for span, rows in enumerate(pieces):
+            drift[rows] = solution[span * size : (span + 2) * size] @ design[:, rows]
     return drift
-
-
-def load_harmonics() -> None:
-    """Compile or load the kernel, which a star without a cycle never calls."""
-    _waves(np.zeros(1), 1)
 
 
 def _drifting_orders(samples: Samples, profile: Profile) -> np.ndarray:
@@ -148,43 +142,16 @@ def _drifting_orders(samples: Samples, profile: Profile) -> np.ndarray:
     return orders[drifts][: max(1, int(0.5 / (profile.frequency_per_day * samples.cadence_days)))]
 
 
-def _waves(phase: np.ndarray, count: int) -> np.ndarray:
-    """The cosine and sine of each harmonic in turn, a row for each phase."""
-    return _powers(np.asarray(phase % 1, float), int(count)).view(float)
-
-
-@kernel
-def _powers(phase: np.ndarray, count: int) -> np.ndarray:
-    """exp(2πi k phase) for k from 1. Halving k keeps the chain of products short, and so quick."""
-    powers = np.empty((len(phase), count), np.complex128)
-    for row in range(len(phase)):
-        powers[row, 0] = complex(np.cos(2 * np.pi * phase[row]), np.sin(2 * np.pi * phase[row]))
-        for order in range(1, count):
-            powers[row, order] = powers[row, np.uint64(order >> 1)] * powers[row, np.uint64(order - 1 >> 1)]
-    return powers
-
-
-def _products(waves: np.ndarray, weight: np.ndarray) -> np.ndarray:
-    """(waves.T * weight) @ waves, quickly: a product of two harmonics is made of their sum and difference."""
-    turns = waves.view(complex)
-    sums = np.r_[weight.sum(), (weight @ waves).view(complex), (weight * turns[:, -1]) @ turns]
-    orders = np.arange(1, turns.shape[1] + 1)
-    plus, minus = sums[orders[:, None] + orders], linalg.toeplitz(sums[: len(orders)])
-    blocks = [[(minus + plus).real, (plus - minus).imag], [(plus + minus).imag, (minus - plus).real]]
-    return np.transpose(blocks, (2, 0, 3, 1)).reshape(2 * len(orders), -1) / 2
-
-
 def _slow_part(
-    residual: np.ndarray, known: np.ndarray, weight: np.ndarray, cycle_cadences: float
+    residual: np.ndarray, weight: np.ndarray, known: np.ndarray, cadences: int, cycle_cadences: float
 ) -> np.ndarray:
-    """A running mean over whole cycles, taken twice, at the known cadences."""
-    sums = np.zeros((2, len(residual)))
-    sums[:, known] = weight * residual[known], weight
+    """A running mean over whole cycles, taken twice. `known` is the cadence of each residual."""
+    window = round(cycle_cadences * np.ceil(24 / cycle_cadences))
+    sums = np.zeros((2, cadences))
+    sums[0][known], sums[1][known] = weight * residual, weight
     for _ in range(2):
-        sums = ndimage.uniform_filter1d(
-            sums, round(cycle_cadences * np.ceil(24 / cycle_cadences)), mode="constant"
-        )
-    return sums[0, known] / sums[1, known]
+        sums = ndimage.uniform_filter1d(sums, window, mode="constant")
+    return sums[0][known] / sums[1][known]
 
 
 def _robust_weights(residual: np.ndarray) -> np.ndarray:

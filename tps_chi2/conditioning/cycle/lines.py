@@ -1,14 +1,19 @@
 """Narrow peaks in a star's power spectrum."""
 
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
-from scipy import fft, ndimage
+from scipy import fft
 
-from tps_chi2.conditioning.autoregression import bridge
+from tps_chi2.conditioning.autoregression import bridge, step_sigma
 from tps_chi2.conditioning.outliers import FLARE_WINDOW_CADENCES
-from tps_chi2.core.robust import robust_sigma
+from tps_chi2.core.compiled import kernel
+from tps_chi2.core.medians import above_running_median, median_of
+from tps_chi2.core.robust import GAUSSIAN_MAD
+from tps_chi2.core.threads import thread_map
 
 # Chosen: the whitener follows a slower sinusoid, and a slower sharp cycle has a harmonic this fast.
 LONGEST_LINE_DAYS = 3.0
@@ -39,24 +44,14 @@ class Spectrum:
     def of(cls, fluxes: Sequence[np.ndarray], cadence_days: float) -> "Spectrum":
         """The mean of some segments, which have NaN in gaps."""
         length = 2 * fft.next_fast_len(OVERSAMPLING * max(map(len, fluxes)) // 2, real=True)
-        power, energy = np.zeros(length // 2 + 1), 0.0
-        stretches: list[int] = []
-        for flux in fluxes:
-            known = np.isfinite(flux)
-            taper = np.zeros(len(known))
-            for first, last in _stretches(known):  # a strong line would else leak over its continuum
-                taper[first : last + 1] = np.hanning(last - first + 3)[1:-1]
-                stretches.append(last + 1 - first)
-            tapered = (_without_flares(bridge(flux, known)) - flux[known].mean()) * taper
-            power += np.abs(fft.rfft(tapered.astype(np.float32), length)) ** 2
-            energy += float(taper @ taper)
-        power /= energy
+        powers, energies, stretches = zip(*thread_map(partial(_tapered_power, length), fluxes), strict=True)
+        power, lengths = np.sum(powers, axis=0, dtype=float) / sum(energies), np.concatenate(stretches)
         width = min(CONTINUUM_WIDTH * OVERSAMPLING, len(power))
         blocks = power[: len(power) // width * width].reshape(-1, width)
         median_over_mean = (1 - 1 / (9 * len(fluxes))) ** 3  # Derived: for a χ² distribution
         levels = np.log(np.median(blocks, axis=1) / median_over_mean + 1e-30)
         continuum = np.exp(np.interp(np.arange(len(power)) / width - 0.5, np.arange(len(levels)), levels))
-        stretch_days = float(cadence_days * np.average(stretches, weights=stretches))
+        stretch_days = float(cadence_days * np.average(lengths, weights=lengths))
         return cls(fft.rfftfreq(length, cadence_days), power, continuum, stretch_days)
 
     def index(self, frequency_per_day: np.ndarray) -> np.ndarray:
@@ -95,16 +90,37 @@ class Spectrum:
         return 1 + int(np.argmax([0.0, *map(subharmonic_power, range(2, MOST_WAVES_IN_A_CYCLE + 1))]))
 
 
-def _without_flares(flux: np.ndarray) -> np.ndarray:
-    """A few large flares would raise the continuum above every line."""
-    usual = ndimage.median_filter(flux, min(FLARE_WINDOW_CADENCES, len(flux) - 1 | 1), mode="mirror")
-    return np.minimum(
-        flux, usual + FLARE_SIGMA * max(robust_sigma(flux - usual), robust_sigma(np.diff(flux)))
-    )
+def _tapered_power(length: int, flux: np.ndarray) -> tuple[np.ndarray, float, np.ndarray]:
+    """One segment's periodogram, the sum of its squared taper, and the lengths of its stretches."""
+    known = np.isfinite(flux)
+    bridged, everywhere = bridge(flux, known), np.ones(len(flux), bool)
+    excess = above_running_median(bridged, everywhere, FLARE_WINDOW_CADENCES)
+    tapered, energy, stretches = _tapered(bridged, known, excess, everywhere)
+    return np.abs(fft.rfft(tapered, length)) ** 2, energy, stretches
 
 
-def _stretches(known: np.ndarray) -> Iterator[tuple[int, int]]:
-    """The first and last cadence between each long gap and the next."""
-    index = np.flatnonzero(known)
-    breaks = np.flatnonzero(np.diff(index) > max(LONG_GAP_CADENCES, LONG_GAP_SHARE * len(known)))
-    return zip(index[np.append(0, breaks + 1)], index[np.append(breaks, -1)], strict=True)
+@kernel
+def _tapered(
+    flux: np.ndarray, known: np.ndarray, excess: np.ndarray, everywhere: np.ndarray
+) -> tuple[np.ndarray, float, np.ndarray]:
+    """With a Hann taper on each stretch between long gaps, or a strong line would leak over its continuum.
+
+    Flares are clipped, since a few large ones would raise the continuum above every line.
+    """
+    sizes, seen, count, total = np.empty(len(flux)), np.empty(len(flux), np.intp), 0, 0.0
+    for n in range(len(flux)):
+        sizes[n], seen[count] = abs(excess[n]), n
+        count, total = count + known[n], total + known[n] * flux[n]
+    ceiling = FLARE_SIGMA * max(median_of(sizes, len(flux)) / GAUSSIAN_MAD, step_sigma(flux, everywhere))
+
+    tapered, stretches, energy = np.zeros(len(flux), np.float32), np.empty(count, np.intp), 0.0
+    long_gap, start, found = max(float(LONG_GAP_CADENCES), LONG_GAP_SHARE * len(flux)), seen[0], 0
+    for k in range(count):
+        if k + 1 == count or seen[k + 1] - seen[k] > long_gap:
+            stretches[found] = seen[k] + 1 - start
+            for n in range(start, seen[k] + 1):
+                taper = 0.5 - 0.5 * math.cos(2 * math.pi * (n + 1 - start) / (stretches[found] + 1))
+                tapered[n] = taper * (flux[n] - max(excess[n] - ceiling, 0.0) - total / count)
+                energy += taper * taper
+            start, found = seen[min(k + 1, count - 1)], found + 1
+    return tapered, energy, stretches[:found]

@@ -57,14 +57,17 @@ def without(samples: Samples, masked: Sequence[Ephemeris]) -> Samples:
 def kind_of(shape: Shape, profile: Profile) -> str:
     """A guess: light alone cannot always tell these apart."""
     curve, strongest = profile.curve, 1 + np.abs(profile.amplitude).argmax()
-    is_steady = robust_sigma(fit_drift(shape.samples, profile)) < STEADY_DRIFT * np.ptp(curve)
-    if strongest == 2 and (is_steady or shape.eclipses):
+    if strongest == 2 and (
+        shape.eclipses or robust_sigma(fit_drift(shape.samples, profile)) < STEADY_DRIFT * np.ptp(curve)
+    ):
         return ELLIPSOIDAL
     if shape.eclipses:
         return ROTATION
     slope = np.diff(curve)
     rises_sharply = np.mean(slope**3) > SAWTOOTH_SKEW * slope.std() ** 3 and np.ptp(curve) > LARGEST_SPOTS
     is_fast = 1 / (strongest * profile.frequency_per_day) < FASTEST_ORBIT_OR_SPIN_DAYS
+    if rises_sharply or is_fast:
+        return PULSATION
     line = Spectrum.of([profile.residual], shape.samples.cadence_days).strongest_line()
     has_other_modes = line is not None and 0.1 < (2 * line / profile.frequency_per_day) % 1 < 0.9
-    return PULSATION if rises_sharply or is_fast or has_other_modes else ROTATION
+    return PULSATION if has_other_modes else ROTATION
