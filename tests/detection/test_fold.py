@@ -92,6 +92,19 @@ def test_glitches_do_not_hide_a_weak_planet():
     assert any(same_transits(each.ephemeris, planet, star.span_days) for each in found.candidates[:3])
 
 
+def test_a_few_loud_events_do_not_take_every_place_among_the_candidates():
+    planet, settings = (
+        Ephemeris(31.3, 120, 5),
+        preset("paper", "fold.max_candidates=50", "fold.max_refolds=0"),
+    )
+    star = with_planet(noise_star(2), planet, 11)
+    for centre_days in (150, 222, 345, 401):
+        star = with_dip(star, centre_days, 4, 0.004)
+    found = fold(events_of(star, settings), settings).candidates
+    assert len(found) <= 50 and found[20].mes > 20
+    assert any(same_transits(each.ephemeris, planet, star.span_days) for each in found)
+
+
 @pytest.mark.parametrize(("masked_snr", "is_reused"), [(10, True), (80, False)])
 def test_a_scan_is_reused_only_after_a_weak_signal_is_masked(masked_snr, is_reused, monkeypatch):
     masked, remaining, settings = Ephemeris(83.1, 130, 3), Ephemeris(17.3, 104, 4), preset("default")

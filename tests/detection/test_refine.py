@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from tps_chi2.detection.refine import PEAK, Grid, climb
+from tps_chi2.detection.ranking import PEAK
+from tps_chi2.detection.refine import Grid, climb
 from tps_chi2.detection.single_events import EventSeries
 
 LENGTH = 2000

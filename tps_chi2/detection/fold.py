@@ -69,7 +69,7 @@ def fold_with(scanner: Scanner, single_events: SingleEvents, settings: Settings)
     triggers = scanner.find_triggers(series)
     trial_periods = sum(group.trial_periods for group in triggers)
     peaks = first_look(series, triggers, settings.fold)
-    candidates = _refined(series, peaks, settings.fold)
+    candidates = _refined(series, peaks, 0, settings.fold)
     top_mes = candidates[0].mes if candidates else np.nan
     superseded: list[Candidate] = []
     for _ in range(settings.fold.max_refolds):
@@ -82,7 +82,7 @@ def fold_with(scanner: Scanner, single_events: SingleEvents, settings: Settings)
             peaks = first_look(series, find_triggers(series, settings.fold), settings.fold)
         else:
             peaks = look_again(series, peaks, settings.fold)
-        candidates = _refined(series, peaks, settings.fold)
+        candidates = _refined(series, peaks, len(superseded), settings.fold)
 
     crossing = [each for each in superseded + candidates if each.mes >= settings.fold.mes_threshold]
     crossing.sort(key=lambda candidate: -candidate.mes)
@@ -101,9 +101,11 @@ def joined(folds: Sequence[Candidates]) -> Candidates:
     )
 
 
-def _refined(series: Sequence[EventSeries], peaks: np.ndarray, settings: FoldSettings) -> list[Candidate]:
-    candidates = []
-    for mes, period, epoch, index in refine(series, peaks, settings).tolist():
+def _refined(
+    series: Sequence[EventSeries], peaks: np.ndarray, places_taken: int, settings: FoldSettings
+) -> list[Candidate]:
+    candidates, places = [], max(settings.max_candidates - places_taken, 1)
+    for mes, period, epoch, index in refine(series, peaks, places, settings).tolist():
         own = series[index]
         first, stride = _transits_with_data(own.denominator, period, epoch)
         # If only every k-th transit has data, k times the period is the plainer reading of the same events.

@@ -1,5 +1,6 @@
 """The exact MES = ΣN / sqrt(ΣD), maximised on a small grid around each rough ephemeris."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -7,14 +8,13 @@ import numpy as np
 
 from tps_chi2.config.science import FoldSettings
 from tps_chi2.core.compiled import inlined, kernel
+from tps_chi2.core.robust import highest_first
 from tps_chi2.core.threads import thread_map
 from tps_chi2.core.vectors import first_above, lanes, load_padded, zeros
 from tps_chi2.detection.coarse import Triggers
 from tps_chi2.detection.periods import period_range_days
+from tps_chi2.detection.ranking import PEAK, by_mes, distinct, in_turn
 from tps_chi2.detection.single_events import EventSeries
-
-# A peak's period and epoch are in samples of its own duration's SES; `series` says which that is.
-PEAK = np.dtype([("mes", float), ("period", float), ("epoch", float), ("series", np.intp)])
 
 # Fitted (to planets just above the threshold in quiet Kepler stars):
 FIRST_LOOK_RECOVERY = 0.88  # of the final MES, at worst
@@ -38,9 +38,9 @@ def first_look(
 ) -> np.ndarray:
     """The peaks that may reach the threshold, and the best few in any case."""
     peaks = np.concatenate(thread_map(lambda group: _around_triggers(series, group, settings), triggers))
-    peaks = peaks[np.argsort(-peaks["mes"], kind="stable")][: np.count_nonzero(peaks["mes"])]
-    promising = int(np.sum(peaks["mes"] >= FIRST_LOOK_RECOVERY * settings.mes_threshold))
-    return peaks[: max(promising, LEAST_PEAKS)]
+    mes = peaks["mes"]
+    promising = int(np.sum(mes >= FIRST_LOOK_RECOVERY * settings.mes_threshold))
+    return peaks.take(highest_first(mes, min(max(promising, LEAST_PEAKS), int(np.sum(mes > 0)))))
 
 
 def look_again(series: Sequence[EventSeries], peaks: np.ndarray, settings: FoldSettings) -> np.ndarray:
@@ -55,16 +55,17 @@ def look_again(series: Sequence[EventSeries], peaks: np.ndarray, settings: FoldS
     return peaks[peaks["mes"] >= FIRST_LOOK_RECOVERY * settings.mes_threshold]
 
 
-def refine(series: Sequence[EventSeries], peaks: np.ndarray, settings: FoldSettings) -> np.ndarray:
-    """The distinct peaks, each moved to its summit, highest first."""
-    peaks = _distinct(series, peaks, settings.max_candidates)
-    peaks = _distinct(series, _on_final_grid(series, peaks, NEIGHBOUR_DURATION_RATIO, settings), len(peaks))
+def refine(series: Sequence[EventSeries], peaks: np.ndarray, most: int, settings: FoldSettings) -> np.ndarray:
+    """At most so many distinct peaks, each moved to its summit, highest first."""
+    peaks = distinct(series, in_turn(series, peaks, most), most)
+    peaks = distinct(series, by_mes(_on_final_grid(series, peaks, NEIGHBOUR_DURATION_RATIO, settings)))
+    peaks = in_turn(series, peaks, POLISHED_PEAKS)
     best = _on_final_grid(series, peaks[:POLISHED_PEAKS], NEIGHBOUR_DURATION_RATIO**2, settings)
     for index in np.unique(best["series"]):
         own, limits = best["series"] == index, period_range_days(series[index], settings)
         best[own] = polish(series[index], best[own], limits, settings)
     peaks[:POLISHED_PEAKS] = best
-    return _distinct(series, peaks, len(peaks))
+    return distinct(series, by_mes(peaks))
 
 
 def final_grid(series: EventSeries, settings: FoldSettings) -> Grid:
@@ -86,17 +87,14 @@ def climb(
     series: EventSeries, peaks: np.ndarray, grid: Grid, limits_days: tuple[float, float], min_transits: int
 ) -> np.ndarray:
     """Move each peak to the highest MES on its grid."""
-    climbed = peaks.copy()
+    climbed = peaks.take(np.arange(len(peaks)))  # quicker than a copy, which goes field by field
     shortest, longest = (limit / series.step_days for limit in limits_days)
-    drifts = grid.drift_step * np.arange(-(steps := round(grid.drift_reach / grid.drift_step)), steps + 1)
-    nudges = np.arange(grid.epoch_steps_per_sample) / grid.epoch_steps_per_sample
-    climbed["mes"], climbed["period"], climbed["epoch"] = _climb(
+    _climb(
         np.ascontiguousarray(series.numerator, np.float32),
         np.ascontiguousarray(series.denominator, np.float32),
-        np.array([peaks["period"], peaks["epoch"]]),
-        drifts[np.argsort(np.abs(drifts), kind="stable")],
-        nudges,
-        int(np.ceil(grid.epoch_reach)),
+        climbed,
+        (round(grid.drift_reach / grid.drift_step), float(grid.drift_step)),
+        (math.ceil(grid.epoch_reach), grid.epoch_steps_per_sample),
         (shortest, longest),
         min_transits,
     )
@@ -107,7 +105,7 @@ def _around_triggers(series: Sequence[EventSeries], triggers: Triggers, settings
     """Place each trigger at the duration that was scanned, then try the shortest and longest there."""
     peaks = np.zeros(len(triggers.period), PEAK)
     peaks["period"], peaks["epoch"], peaks["series"] = triggers.period, triggers.epoch, triggers.scanned
-    peaks = peaks[np.argsort(peaks["period"], kind="stable")]  # neighbours then read the same memory
+    peaks = peaks.take(np.argsort(peaks["period"], kind="stable"))  # neighbours then read the same memory
     scanned, size = series[triggers.scanned], triggers.bin_samples
     grid = Grid(1.5 * size, 0.75 * size, 1.25 * size)
     peaks = climb(scanned, peaks, grid, (0, np.inf), settings.min_transits)
@@ -146,7 +144,7 @@ def _best_duration(
 
     def attempt(trial: tuple[int, np.ndarray, Grid]) -> np.ndarray:
         index, chosen, grid = trial
-        moved = peaks[chosen]
+        moved = peaks.take(chosen)
         stretch = steps_days[moved["series"]] / steps_days[index]
         moved["period"], moved["epoch"], moved["series"] = (
             stretch * moved["period"],
@@ -161,68 +159,38 @@ def _best_duration(
     best = peaks.copy()
     for (_, chosen, _), climbed in zip(trials, thread_map(attempt, trials), strict=True):
         better = climbed["mes"] > best["mes"][chosen]
-        best[chosen[better]] = climbed[better]
+        best.put(chosen[better], climbed.compress(better))
     return best
-
-
-def _distinct(series: Sequence[EventSeries], peaks: np.ndarray, most: int) -> np.ndarray:
-    """The highest peaks, without those whose transits lie within those of a higher one."""
-    peaks = peaks[np.argsort(-peaks["mes"], kind="stable")]
-    step_days, tolerance = np.array([(one.step_days, one.duration_samples / 2) for one in series]).T
-    ephemerides = np.array([peaks["period"], peaks["epoch"], tolerance[peaks["series"]]])
-    return peaks[_first_distinct(ephemerides * step_days[peaks["series"]], series[0].span_days, most)]
-
-
-@kernel
-def _first_distinct(ephemerides: np.ndarray, span: float, most: int) -> np.ndarray:
-    period, epoch, tolerance = ephemerides[0], ephemerides[1], ephemerides[2]
-    kept, count = np.empty(most, np.intp), 0
-    for new in range(len(period)):
-        if count == most:
-            break
-        transits = span / period[new]
-        for old in kept[:count]:
-            near = max(tolerance[old], tolerance[new])
-            if abs(period[new] - period[old]) * transits < 2 * near:
-                apart = (epoch[new] - epoch[old]) / period[old]
-                if abs(apart - np.rint(apart)) * period[old] < near:
-                    break
-        else:
-            kept[count] = new
-            count += 1
-    return kept[:count]
 
 
 @kernel
 def _climb(
     numerator: np.ndarray,
     denominator: np.ndarray,
-    starts: np.ndarray,
-    drifts: np.ndarray,
-    nudges: np.ndarray,
-    reach: int,
+    peaks: np.ndarray,
+    drifts: tuple[int, float],
+    epochs: tuple[int, int],
     period_limits: tuple[float, float],
     min_transits: int,
-) -> np.ndarray:
-    """Rows of MES, period and epoch. Whole-sample epochs are adjacent in memory, and are summed together."""
-    best = np.zeros((3, starts.shape[1]))
-    for peak in range(starts.shape[1]):
-        best[1, peak], best[2, peak] = starts[0, peak], starts[1, peak]
-        highest = np.float32(0)
-        for drift in drifts:
-            period = starts[0, peak] * (1 + drift / len(numerator))
+) -> None:
+    """In place. Whole-sample epochs are adjacent in memory, and are summed together."""
+    (drift_steps, drift_step), (reach, nudges) = drifts, epochs
+    for peak in peaks:
+        first_period, first_epoch, highest = peak["period"], peak["epoch"], np.float32(0)
+        for trial in range(1, 2 * drift_steps + 2):  # outwards, so that a tie moves the period least
+            drift = drift_step * (trial // 2 if trial % 2 else -(trial // 2))
+            period = first_period * (1 + drift / len(numerator))
             if not period_limits[0] <= period <= period_limits[1]:
                 continue
-            for nudge in nudges:
+            for nudge in range(nudges):
                 for shift in range(-reach, reach + 1, lanes(numerator)):
-                    epoch = starts[1, peak] + nudge + shift
+                    epoch = first_epoch + nudge / nudges + shift
                     mes_squared = _mes_squared(numerator, denominator, period, epoch, min_transits)
                     lane = first_above(mes_squared, highest)
                     while lane < lanes(numerator) and shift + lane <= reach:
-                        highest, best[1, peak], best[2, peak] = mes_squared[lane], period, epoch + lane
+                        highest, peak["period"], peak["epoch"] = mes_squared[lane], period, epoch + lane
                         lane = first_above(mes_squared, highest)
-        best[0, peak] = np.sqrt(highest)
-    return best
+        peak["mes"] = math.sqrt(highest)
 
 
 @inlined

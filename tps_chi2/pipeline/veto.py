@@ -11,7 +11,8 @@ from tps_chi2.core.ephemeris import Ephemeris, ListedSignal
 from tps_chi2.core.lightcurve import LightCurve
 from tps_chi2.core.results import Vetted
 from tps_chi2.detection.lone_peaks import nearest_series
-from tps_chi2.detection.refine import PEAK, Grid, climb, polish
+from tps_chi2.detection.ranking import PEAK
+from tps_chi2.detection.refine import Grid, climb, polish
 from tps_chi2.detection.single_events import EventSeries, series_for
 from tps_chi2.pipeline.characterise import characterise
 from tps_chi2.pipeline.cleaning import Look, clean_and_look, look_past_giants, masks_of

@@ -9,7 +9,8 @@ from tps_chi2.config.science import FoldSettings
 from tps_chi2.core.ephemeris import Ephemeris
 from tps_chi2.detection.coarse import find_triggers
 from tps_chi2.detection.periods import period_range_days
-from tps_chi2.detection.refine import PEAK, Grid, climb, final_grid
+from tps_chi2.detection.ranking import PEAK
+from tps_chi2.detection.refine import Grid, climb, final_grid
 from tps_chi2.detection.single_events import EventSeries
 
 SCAN_RATIO = 1.25  # a scan returns only its highest peaks, so each covers few periods
