@@ -10,13 +10,15 @@ from tps_chi2.core.ephemeris import Ephemeris
 from tps_chi2.core.events import LoneEvent
 from tps_chi2.core.lightcurve import LightCurve
 from tps_chi2.core.results import Vetted
+from tps_chi2.core.threads import meanwhile
 from tps_chi2.detection.coarse import Scanner
 from tps_chi2.detection.fold import Candidate, Candidates, above_the_noise, fold_with, joined
 from tps_chi2.pipeline.cleaning import Cleaned, Look, look_at, look_past_giants, masks_of
-from tps_chi2.pipeline.lone_events import transits_to_mask
+from tps_chi2.pipeline.lone_events import lone_transits, transits_to_mask
 from tps_chi2.pipeline.timing import timed
 from tps_chi2.vetoes.judge import judge
 from tps_chi2.vetoes.own_cycle import without_echoes
+from tps_chi2.vetoes.repeats import likelier_fraction
 from tps_chi2.vetoes.screen import is_hopeless
 
 NOTABLE_MES = 7.1  # Paper: the threshold. A weaker candidate with no hope is not worth a row.
@@ -80,7 +82,9 @@ class Searcher:
         self.giants += giants
         masked += masks_of(giants, settings)
         looks = [look, *(look_at(view.light_curve, view.settings, masked) for view in finer)]
-        found = joined([view.fold(each) for view, each in zip(self._views, looks, strict=True)])
+        # The fold leaves Python's lock free, so the hunt that follows the last pass can be done beside it.
+        with meanwhile(lambda: lone_transits(look.whitened, look.events, self.giants, [], settings)):
+            found = joined([view.fold(each) for view, each in zip(self._views, looks, strict=True)])
         candidates: Sequence[Candidate] = found.candidates
         if settings.veto.reject_smooth:
             candidates = without_echoes(candidates, working.light_curve)
@@ -109,7 +113,7 @@ class Searcher:
 
     def _judged(self, candidates: Sequence[Candidate], looks: Sequence[Look]) -> list[Vetted]:
         """The strongest candidate that passes every test, or else those that were judged, strongest first."""
-        settings = self._settings
+        settings, span = self._settings, looks[0].events.light_curve.span_days
         look_for = {one.duration_hours: look for look in looks for one in look.events.series}
         series = {one.duration_hours: one for look in looks for one in look.events.series}
         hopeful = (
@@ -123,6 +127,11 @@ class Searcher:
             if candidate not in verdicts:
                 look = look_for[candidate.ephemeris.duration_hours]
                 verdict = judge(look.whitened, candidate.ephemeris, settings)
+                if verdict.passed and (faster := likelier_fraction(candidate, candidates, span, settings)):
+                    its_look = look_for[faster.ephemeris.duration_hours]
+                    rival = judge(its_look.whitened, faster.ephemeris, settings)
+                    if rival.passed and _chance(rival) < _chance(verdict):
+                        verdict, look = rival, its_look
                 if verdict.passed or not verdicts:  # the strongest may have failed only for its varying times
                     verdict = timed(verdict, look.whitened, settings, look.events)
                 if verdict.passed:

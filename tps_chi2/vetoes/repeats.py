@@ -1,11 +1,16 @@
 """Whether two ephemerides describe one signal. A ratio of periods alone would also catch resonant planets."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
+from tps_chi2.config import Settings
 from tps_chi2.config.science import SearchSettings
 from tps_chi2.core.ephemeris import Ephemeris
 from tps_chi2.core.results import Vetted
+from tps_chi2.detection.fold import Candidate
 from tps_chi2.vetoes.binaries import binary_flags
+from tps_chi2.vetoes.significance import false_alarm_probability
 
 REPEAT_OBJECTION = "repeats an earlier TCE"
 SHARED_FRACTION = 0.8  # Chosen
@@ -23,6 +28,27 @@ def share_transits(first: Ephemeris, second: Ephemeris, span_days: tuple[float, 
     offsets = shorter.offset_days(longer.transit_times(*span_days))
     overlap_days = min((first.duration_days + second.duration_days) / 2, shorter.period_days / 8)
     return len(offsets) >= 2 and bool(np.mean(np.abs(offsets) < overlap_days) >= SHARED_FRACTION)
+
+
+def likelier_fraction(
+    winner: Candidate, candidates: Sequence[Candidate], span_days: tuple[float, float], settings: Settings
+) -> Candidate | None:
+    """The same transits and more between them, if noise would give that less often.
+
+    By luck, every second transit of a weak planet can reach a higher MES than all of them. But a longer
+    period had more ephemerides to be lucky in. Presets that do not test that chance go by the MES alone.
+    """
+    if settings.veto.max_false_alarm_probability == 1:
+        return None
+
+    def chance(each: Candidate) -> float:
+        return false_alarm_probability(each.mes, each.ephemeris, span_days[1] - span_days[0], settings.fold)
+
+    own, own_chance = winner.ephemeris, chance(winner)
+    weaker = (each for each in candidates if each.mes < winner.mes)
+    faster = (each for each in weaker if 1.5 * each.ephemeris.period_days < own.period_days)
+    likelier = (each for each in faster if chance(each) < own_chance)
+    return next((each for each in likelier if share_transits(each.ephemeris, own, span_days)), None)
 
 
 def repeats(candidate: Ephemeris, earlier: Ephemeris, span_days: tuple[float, float]) -> bool:
