@@ -8,12 +8,12 @@ for each star, and the list kepler/dr25_tces.csv. The comparisons need the `peer
 
 import argparse
 import csv
-import hashlib
 import os
 import tempfile
 import time
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor
 from functools import cache, partial
+from multiprocessing import get_context
 from pathlib import Path
 
 import measure_fold
@@ -35,6 +35,7 @@ SKY_SETS = ("tess", "k2", "variables", "binaries", "planets")
 TLS_SECTORS = 8
 TLS_FOUR_YEAR_STARS = 3
 RETIMED_STARS = 3  # the slowest of a set, lest one was only unlucky
+THREAD_ROUNDS = 5
 KEPLER_CADENCE_DAYS = 0.0204336
 
 
@@ -128,15 +129,36 @@ def passes(data):
 
 def threads(data):
     """Wall time for one quiet star, after start-up. Aim: 1.5 times."""
-    wall = partial(timed, search_star, clock=time.perf_counter)
     stars = stars_in(data / "kepler/quiet")
-    one, two = np.mean([[wall(star, DEFAULT, count)[1] for count in (1, 2)] for star in stars], axis=0)
-    print(f"{one:.3f} s on one thread, {two:.3f} s on two, {one / two:.2f} times")
-    blocks = [bytes(30_000_000)] * 2
-    with ThreadPoolExecutor(2) as pool:
-        hashing = [lambda how=how: list(how(hashlib.md5, blocks)) for how in (map, pool.map)]
-        one, two = np.sum([[timed(each, clock=time.perf_counter)[1] for each in hashing] for _ in stars], 0)
-    print(f"the machine's own limit, for work that shares nothing: {one / two:.2f} times")
+    with ProcessPoolExecutor(1, mp_context=get_context("fork")) as other:
+
+        def seconds(number, threads):
+            return timed(search_star, stars[number], DEFAULT, threads, clock=time.perf_counter)[1]
+
+        def twice_at_once(number):
+            elsewhere = other.submit(search_quiet_star, data, number)
+            search_quiet_star(data, number)
+            elsewhere.result()
+
+        numbers = range(len(stars))
+        rounds = [
+            [
+                [seconds(number, 1) for number in numbers],
+                [seconds(number, 2) for number in numbers],
+                [timed(twice_at_once, number, clock=time.perf_counter)[1] / 2 for number in numbers],
+            ]
+            for _ in range(THREAD_ROUNDS)
+        ]
+    for name, summary in (("best", np.min), ("median", np.median)):
+        one, two, apart = summary(rounds, axis=0).mean(axis=1)
+        print(
+            f"each star's {name} of {THREAD_ROUNDS}: {one:.3f} s on one thread, {two:.3f} s on two, "
+            f"{one / two:.2f} times; the machine's limit, from two processes, {one / apart:.2f} times"
+        )
+
+
+def search_quiet_star(data, number):
+    search_star(stars_in(data / "kepler/quiet")[number], DEFAULT)
 
 
 def growth(data):

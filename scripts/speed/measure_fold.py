@@ -5,8 +5,8 @@
 STARS holds a folder of light curves for each star with no known signal. Each trial adds a limb-darkened
 planet just above the threshold, where the fast fold is most likely to miss, to a random run of quarters.
 The exhaustive fold is the tests' twin, run over the periods around the planet's, at every duration.
-The fast fold drops ephemerides that rest on one glitch, on purpose, so the star's own are hidden from both
-folds, unless --with-glitches is given.
+Both folds see the star as it is, glitches and all. The first figure counts only the ephemerides that touch
+the planet's transits. The second counts any epoch, such as a glitch's, which the fast fold drops on purpose.
 """
 
 import argparse
@@ -20,7 +20,6 @@ from threadpoolctl import threadpool_limits
 from tps_chi2.conditioning.segments import condition
 from tps_chi2.config.loading import load_settings
 from tps_chi2.detection.fold import above_the_noise, fold
-from tps_chi2.detection.glitches import GLITCH_SES, without_glitches
 from tps_chi2.detection.periods import period_range_days
 from tps_chi2.detection.single_events import single_events
 from tps_chi2.io.discovery import discover
@@ -31,22 +30,15 @@ sys.path.insert(0, str(Path(__file__).parents[2] / "tests"))
 from exhaustive_fold import exhaustive_mes
 
 TRIALS_PER_HOST = 2
+ENOUGH = 0.98
 
 
 def events_of(star, settings):
     return single_events(whiten(condition(star, settings), settings), settings)
 
 
-def glitches_of(events):
-    """Spans of days in which one event alone crosses the paper's threshold."""
-    days = np.sort(
-        np.concatenate([one.step_days * np.flatnonzero(one.ses() >= GLITCH_SES) for one in events.series])
-    )
-    return [(run[0], run[-1]) for run in np.split(days, np.flatnonzero(np.diff(days) > 1) + 1) if len(run)]
-
-
 def with_planet(star, quiet_events, settings, rng):
-    """The star with a random planet, and the planet's period and duration in days."""
+    """The star with a random planet, and that planet."""
     ranges = {one: period_range_days(one, settings.fold) for one in quiet_events.series}
     series = rng.choice([one for one, (low, high) in ranges.items() if 1.1 * low < 0.9 * high])
     shortest, longest = ranges[series]
@@ -61,44 +53,51 @@ def with_planet(star, quiet_events, settings, rng):
         mu = np.sqrt(np.maximum(1 - (2 * planet.offset_days(exposure) / planet.duration_days) ** 2, 0))
         return replace(segment, flux=segment.flux - depth * np.mean((mu > 0) * (0.4 + 0.6 * mu), axis=1))
 
-    return replace(star, segments=tuple(map(dimmed, star.segments))), period, planet.duration_days
+    return replace(star, segments=tuple(map(dimmed, star.segments))), planet
 
 
-def measure(folder, preset, trials=500, quarters=4, seed=2, with_glitches=False):
+def trial(events, planet, settings):
+    """The exhaustive and the fast fold's MES: near the planet's period, and then through its transits too."""
+    first = events.series[0]
+    near = planet.period_days * (1 + np.array([-1, 1]) * 2 * planet.duration_days / first.span_days)
+    slow = [
+        max(exhaustive_mes(one, settings.fold, near, own) for one in events.series) for own in (None, planet)
+    ]
+    if slow[0] < settings.fold.mes_threshold:
+        return np.array([slow, [0, 0]])
+    found = fold(events, settings).candidates
+    nearby = [each for each in found if abs(each.ephemeris.period_days - planet.period_days) < np.ptp(near)]
+    times = planet.transit_times(first.start_days, first.stop_days)
+    own = [each for each in nearby if np.abs(each.ephemeris.offset_days(times)).min() < planet.duration_days]
+    return np.array([slow, [max((each.mes for each in some), default=0) for some in (nearby, own)]])
+
+
+def measure(folder, preset, trials=500, quarters=4, seed=2):
     """A few lines of report."""
     keeping_all, rng = load_settings(preset, ["max_candidates=10000"]), np.random.default_rng(seed)
     stars = [read_star(files.paths, keeping_all.ingest)[0] for files in discover([folder])]
-    lines, ratios, outranked = [], [], []
-    while len(ratios) < trials:
+    lines, at_its_period, of_the_planet = [], [], []
+    while len(of_the_planet) < trials:
         host = stars[rng.integers(len(stars))]
         first = rng.integers(max(1, len(host.segments) - quarters + 1))
         host = replace(host, segments=host.segments[first : first + quarters])
         settings = above_the_noise(keeping_all, host)
         quiet_events = events_of(host, settings)
-        glitches = [] if with_glitches else glitches_of(quiet_events)
-        for _ in range(min(TRIALS_PER_HOST, trials - len(ratios))):
-            star, period, duration = with_planet(host, quiet_events, settings, rng)
-            events = events_of(star, settings)
-            if glitches:
-                events = replace(events, series=tuple(without_glitches(events.series, glitches)))
-            near = period * (1 + np.array([-1, 1]) * 2 * duration / events.series[0].span_days)
-            slow = max(exhaustive_mes(series, settings.fold, near) for series in events.series)
-            if slow < settings.fold.mes_threshold:
-                continue
-            found = fold(events, keeping_all)
-            nearby = [c.mes for c in found.candidates if abs(c.ephemeris.period_days - period) < np.ptp(near)]
-            ratios.append(max(nearby, default=0) / slow)
-            outranked.append(found.top_mes > 1.15 * slow)
-            if ratios[-1] < 0.98:
+        for _ in range(min(TRIALS_PER_HOST, trials - len(of_the_planet))):
+            star, planet = with_planet(host, quiet_events, settings, rng)
+            slow, fast = trial(events_of(star, settings), planet, settings)
+            for ratios, theirs, ours in zip((at_its_period, of_the_planet), slow, fast, strict=True):
+                if theirs >= settings.fold.mes_threshold:
+                    ratios.append(ours / theirs)
+            if slow[1] >= settings.fold.mes_threshold and fast[1] < ENOUGH * slow[1]:
                 lines.append(
-                    f"  missed on {star.target_id}: {period:.2f} d, {24 * duration:.1f} h, MES {slow:.2f}; "
-                    f"reached {ratios[-1]:.3f} of it, and the star's top MES is {found.top_mes:.1f}"
+                    f"  missed on {star.target_id}: {planet.period_days:.2f} d, "
+                    f"{planet.duration_hours:.1f} h, MES {slow[1]:.2f}; reached {fast[1]:.2f}"
                 )
-    reached = np.array(ratios) >= 0.98
-    summary = (
-        f"{preset}: {reached.sum()} of {trials}; where the star's own noise ranks higher, "
-        f"{reached[outranked].sum()} of {sum(outranked)}; median ratio {np.median(ratios):.3f}"
+    own, other = (
+        f"{np.sum(np.array(each) >= ENOUGH)} of {len(each)}" for each in (of_the_planet, at_its_period)
     )
+    summary = f"{preset}: the planet {own}, median ratio {np.median(of_the_planet):.3f}; any epoch {other}"
     return "\n".join([summary, *lines])
 
 
@@ -109,7 +108,6 @@ if __name__ == "__main__":
     parser.add_argument("--trials", type=int, default=500)
     parser.add_argument("--quarters", type=int, default=4)
     parser.add_argument("--seed", type=int, default=2)
-    parser.add_argument("--with-glitches", action="store_true")
     args = parser.parse_args()
     with threadpool_limits(1):
-        print(measure(args.stars, args.config, args.trials, args.quarters, args.seed, args.with_glitches))
+        print(measure(args.stars, args.config, args.trials, args.quarters, args.seed))
