@@ -40,11 +40,11 @@ def test_band_energies_are_those_of_the_transformed_pulse():
     np.testing.assert_allclose(wavelets.band_energies(pulse, 1024), expected, atol=1e-5)
 
 
-@pytest.mark.parametrize("length", [256, 1000])
+@pytest.mark.parametrize("length", [256, 1000, 3136])
 def test_a_gain_acts_on_each_row_and_band_as_in_numpy(length):
     rng = np.random.default_rng(length)
-    rows, gain = rng.normal(size=(3, length)), rng.uniform(0.2, 2, 33)
-    spectra = np.fft.rfft(rows) * np.interp(np.fft.rfftfreq(length), np.linspace(0, 0.5, 33), gain)
+    rows, gain = rng.normal(size=(3, length)), rng.uniform(0.2, 2, 513)
+    spectra = np.fft.rfft(rows) * np.interp(np.fft.rfftfreq(length), np.linspace(0, 0.5, 513), gain)
     np.testing.assert_allclose(wavelets.apply_gain(rows, gain), np.fft.irfft(spectra), atol=1e-5)
     by_band = np.fft.irfft(spectra[0] * wavelets.band_responses(length))
     np.testing.assert_allclose(wavelets.band_components(rows[0], gain), by_band, atol=1e-5)

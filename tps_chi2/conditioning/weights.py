@@ -23,11 +23,14 @@ def _weights(
     """Lengths are in cadences. The segment is swept forwards and then backwards."""
     weights, length = np.empty(len(seen)), len(seen)
     for backwards in (False, True):
-        edge, last_seen, disturbance = -1, length, -disturbance_ramp
+        edge, last_seen = -1, -1  # the segment's end is an edge, and a gap there is not another
+        disturbance = -disturbance_ramp  # too long ago to count
         for step in range(length):
             n = length - 1 - step if backwards else step
             if seen[n]:
-                edge, last_seen = step - 1 if step - 1 - last_seen >= long_gap else edge, step
+                if last_seen >= 0 and step - 1 - last_seen >= long_gap:
+                    edge = step - 1
+                last_seen = step
             if disturbed[n]:
                 disturbance = float(step)
             progress = weights[n] if backwards else 1.0

@@ -19,7 +19,7 @@ def median_of(values: np.ndarray, count: int) -> float:
         for n in range(np.uint64(low), np.uint64(high)):  # always swapping is quicker than a random branch
             value = values[n]
             values[n], values[split] = values[split], value
-            split += np.uint64((value < pivot) | is_least & (value == pivot))
+            split += np.uint64((value < pivot) | (is_least & (value == pivot)))
         below = int(np.intp(split))
         if is_least and not low < below <= count // 2:
             break
@@ -49,6 +49,7 @@ def above_running_median(values: np.ndarray, counted: np.ndarray, window: int) -
         old, new = mirrored(n - half - 1) if n > 0 else BEYOND_ALL, mirrored(n + half)
         for k in range(1, 2 * half + 2, lanes(kept)):
             lower, own, upper = load(ranked, at + k - 1), load(ranked, at + k), load(ranked, at + k + 1)
+            # Those above `old` move down into its place; then those above `new` move up to make room.
             lower, own = where(old > lower, lower, own), where(old > own, own, upper)
             store(ranked, size - at + k, where(lower > new, lower, where(own > new, new, own)))
         at = size - at

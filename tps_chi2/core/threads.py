@@ -73,7 +73,8 @@ def _on_cpus_of_their_own(threads: int) -> Iterator[tuple[ThreadPoolExecutor, ..
     Linux often wakes a thread on the CPU of the one that woke it, where the two can only take turns.
     """
     allowed = sorted(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else []
-    cpus = allowed if 1 < threads <= len(allowed) else []
+    first = os.getpid() % max(threads, 1)  # or the callers of all processes would crowd on to the same CPUs
+    cpus = allowed[first:] + allowed[:first] if 1 < threads <= len(allowed) else []
     helpers = tuple(
         ThreadPoolExecutor(1, initializer=_keep_to, initargs=(cpus[k::threads],)) for k in range(1, threads)
     )

@@ -20,6 +20,7 @@ SAME_PERIOD_SHARE = 0.005
 LEFTOVER_MES_SHARE = 1 / 3
 LEFTOVER_RATIOS = np.unique(np.arange(1, 7)[:, None] / np.arange(1, 7))
 BINARY_DEPTH_PPM = 30_000.0
+MOST_PARTS = 5  # Chosen: of a period. A far shorter one can meet a few transits by chance.
 
 
 def share_transits(first: Ephemeris, second: Ephemeris, span_days: tuple[float, float]) -> bool:
@@ -46,9 +47,12 @@ def likelier_fraction(
 
     own, own_chance = winner.ephemeris, chance(winner)
     weaker = (each for each in candidates if each.mes < winner.mes)
-    faster = (each for each in weaker if 1.5 * each.ephemeris.period_days < own.period_days)
+    faster = (
+        each for each in weaker if 2 <= round(own.period_days / each.ephemeris.period_days) <= MOST_PARTS
+    )
     likelier = (each for each in faster if chance(each) < own_chance)
-    return next((each for each in likelier if share_transits(each.ephemeris, own, span_days)), None)
+    sharing = (each for each in likelier if share_transits(each.ephemeris, own, span_days))
+    return min(sharing, key=chance, default=None)
 
 
 def repeats(candidate: Ephemeris, earlier: Ephemeris, span_days: tuple[float, float]) -> bool:

@@ -27,12 +27,7 @@ MAX_GAIN = 4.0  # gap filling is not good enough for more
 
 def flattening_gain(whitened: Sequence[np.ndarray], sigmas: Sequence[np.ndarray]) -> np.ndarray:
     """The gain at even steps from zero frequency to Nyquist's, for segments whitened with `sigmas`."""
-    chunks = [
-        series[k * (len(series) - CHUNK_CADENCES) // max(count - 1, 1) :][:CHUNK_CADENCES]
-        for series in whitened
-        for count in [2 * len(series) // CHUNK_CADENCES - 1]
-        for k in range(count)
-    ]
+    chunks = [chunk for series in whitened for chunk in _chunks(series)]
     if not chunks:
         return FLAT_GAIN
     taper = np.hanning(CHUNK_CADENCES).astype(np.float32)
@@ -61,6 +56,12 @@ def flattening_gain(whitened: Sequence[np.ndarray], sigmas: Sequence[np.ndarray]
     # A line that is coherent for years folds to far more than its height in one chunk suggests.
     prominence = np.maximum(estimate / ndimage.median_filter(estimate, CONTINUUM_BINS, mode="mirror"), 1)
     return np.minimum((estimate * prominence**LINE_EXTRA_POWER) ** -0.5, MAX_GAIN)
+
+
+def _chunks(series: np.ndarray) -> list[np.ndarray]:
+    """Spread evenly from end to end, and overlapping by about half. A short series has none."""
+    count, room = 2 * len(series) // CHUNK_CADENCES - 1, len(series) - CHUNK_CADENCES
+    return [series[k * room // max(count - 1, 1) :][:CHUNK_CADENCES] for k in range(count)]
 
 
 def _chance_limits(spectra: float, chance: float) -> np.ndarray:

@@ -109,8 +109,9 @@ def _filtered(spectra: np.ndarray, gain: np.ndarray, responses: np.ndarray, leng
     gains, filtered = np.empty(bins, np.float32), np.empty((rows, 2 * bins), np.float32)
     for k in range(bins):
         place = 2 * (len(gain) - 1) * k / length
-        low, high = gain[np.uint64(place)], gain[np.uint64(min(place + 1, len(gain) - 1.0))]
-        gains[k] = low + (place - np.floor(place)) * (high - low)
+        below = int(place)
+        low, high = gain[below], gain[min(below + 1, len(gain) - 1)]
+        gains[k] = low + (place - below) * (high - low)
     for row in range(rows):
         spectrum, response, out = spectra[row % len(spectra)], responses[row % len(responses)], filtered[row]
         for k in range(bins):

@@ -105,7 +105,8 @@ def _tapered(
 ) -> tuple[np.ndarray, float, np.ndarray]:
     """With a Hann taper on each stretch between long gaps, or a strong line would leak over its continuum.
 
-    Flares are clipped, since a few large ones would raise the continuum above every line.
+    Flares are clipped, since a few large ones would raise the continuum above every line. `excess` is over a
+    running median, and `everywhere` is all true.
     """
     sizes, seen, count, total = np.empty(len(flux)), np.empty(len(flux), np.intp), 0, 0.0
     for n in range(len(flux)):

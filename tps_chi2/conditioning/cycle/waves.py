@@ -34,7 +34,8 @@ def table(at: Turns, orders: np.ndarray) -> np.ndarray:
     first = power = at[0] + 1j * at[1]
     rows = []
     for order in range(1, orders[-1] + 1):
-        rows += [power.real, power.imag] * bool(order in orders)
+        if order in orders:
+            rows += [power.real, power.imag]
         power = power * first
     return np.array(rows)
 
