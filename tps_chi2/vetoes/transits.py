@@ -13,6 +13,7 @@ import numpy as np
 
 from tps_chi2.conditioning.autoregression import fill_gaps
 from tps_chi2.conditioning.segments import ConditionedSegment
+from tps_chi2.core.compiled import kernel
 from tps_chi2.core.ephemeris import Ephemeris
 from tps_chi2.detection.single_events import MIN_COVERAGE, MatchedFilter
 from tps_chi2.detection.templates import pulse, reach_cadences
@@ -104,8 +105,8 @@ def coverage(pulses: np.ndarray, weight: np.ndarray) -> np.ndarray:
 def event_terms(matched: MatchedFilter, windows: Windows) -> np.ndarray:
     """The search's N and D as two rows, at the exact time of each transit rather than on a grid."""
     numerator = -np.sum(matched.doubly_whitened[windows.cadences] * windows.pulses, axis=1)
-    filters = _band_filters(len(matched.doubly_whitened), windows.pulses.shape[1], matched.gain**2)
-    energies = np.sum(windows.pulses @ filters * windows.pulses, axis=2)
+    by_lag = band_kernels(len(matched.doubly_whitened), windows.pulses.shape[1], matched.gain**2)
+    energies = by_lag @ _overlaps(windows.pulses, windows.pulses).T
     full = np.sum(energies * matched.precision[:, windows.blocks], axis=0)
     return np.array([numerator, full * coverage(windows.pulses, matched.segment.weight[windows.cadences])])
 
@@ -120,36 +121,55 @@ def whiten_transits(
 ) -> WhitenedTransits:
     """`background` is the segment's flux with the transits filled; `sigma` and `gain` describe its noise."""
     weight = segment.weight[windows.cadences]
-    own_part = (segment.flux - background)[windows.cadences]
-    pulses = _filled_like_the_flux(segment, windows)
+    own_part = segment.flux[windows.cadences] - background[windows.cadences]
+    pulses = _filled_like_the_flux(segment, windows, weight == 0)
+    scale = 1 / sigma[:, windows.blocks].astype(float)  # by band and transit
 
-    def in_bands(gain: np.ndarray) -> np.ndarray:
-        """Flux and template, by band, transit and cadence."""
-        filters = _band_filters(len(background), weight.shape[1], gain)
-        flux = band_components(background, gain, windows.cadences) + own_part @ filters
-        return np.array([-flux, pulses @ filters])
+    def in_bands(gain: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The background by band, transit and cadence; and the filter that gives each band, by lag."""
+        by_lag = band_kernels(len(background), weight.shape[1], gain)
+        return band_components(background, gain, windows.cadences), by_lag
 
-    scale = 1 / sigma[:, windows.blocks, None].astype(float)
-    once = in_bands(gain)
-    flux, template = np.sum(once * scale, axis=1) * np.sqrt(weight) * (windows.pulses > 0)
+    around, by_lag = in_bands(gain)
+    whitener, kept = scale.T @ by_lag, np.sqrt(weight) * (windows.pulses > 0)
+    flux = -(np.einsum("bt,btc->tc", scale, around) + _filtered(own_part, whitener)) * kept
+    template = _filtered(pulses, whitener) * kept
 
-    twice = once if len(gain) == 1 else in_bands(gain**2)
+    if len(gain) > 1:  # N and D whiten twice
+        around, by_lag = in_bands(gain**2)
+    numerator = -np.einsum("btc,tc->bt", around, pulses) - by_lag @ _overlaps(own_part, pulses).T
+    denominator = by_lag @ _overlaps(pulses, pulses).T
     used = len(sigma) if lowest_band else len(sigma) - 1
     band_terms = np.zeros((2, len(weight), MAX_BANDS))
-    band_terms[:, :, :used] = np.sum(twice * scale**2 * pulses, axis=3)[:, :used].swapaxes(1, 2)
+    band_terms[:, :, :used] = (np.array([numerator, denominator]) * scale**2)[:, :used].swapaxes(1, 2)
     band_terms *= weight.mean(axis=1, keepdims=True, where=windows.pulses > 0)
     return WhitenedTransits(flux, template, *band_terms)
 
 
-def _filled_like_the_flux(segment: ConditionedSegment, windows: Windows) -> np.ndarray:
+def _filled_like_the_flux(segment: ConditionedSegment, windows: Windows, is_gap: np.ndarray) -> np.ndarray:
     """A gap in a transit changes its shape when filled, so the template is put through the same."""
     train, gaps = np.zeros(len(segment.flux)), np.zeros(len(segment.flux), bool)
-    train[windows.cadences] = windows.pulses
-    gaps[windows.cadences] = segment.weight[windows.cadences] == 0
-    return fill_gaps(train, gaps, segment.model)[0][windows.cadences]
+    train[windows.cadences], gaps[windows.cadences] = windows.pulses, is_gap
+    return (fill_gaps(train, gaps, segment.model)[0] if is_gap.any() else train)[windows.cadences]
 
 
-def _band_filters(length: int, width: int, gain: np.ndarray) -> np.ndarray:
-    """For each band, the matrix that takes a short stretch of flux to that band's component of it."""
-    lags = np.abs(np.subtract.outer(np.arange(width), np.arange(width)))
-    return band_kernels(length, width, gain).take(lags, axis=1)
+@kernel
+def _filtered(rows: np.ndarray, by_lag: np.ndarray) -> np.ndarray:
+    """Each row through its own symmetric filter."""
+    filtered = np.zeros(rows.shape)
+    for row in range(len(rows)):
+        for n in range(rows.shape[1]):
+            for k in range(rows.shape[1]):
+                filtered[row, n] += by_lag[row, np.uint64(abs(n - k))] * rows[row, k]
+    return filtered
+
+
+@kernel
+def _overlaps(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """Row by row, the sum of the products of those cadences that lie each lag apart, either way."""
+    overlaps = np.zeros(first.shape)
+    for row in range(len(first)):
+        for n in range(first.shape[1]):
+            for k in range(first.shape[1]):
+                overlaps[row, np.uint64(abs(n - k))] += first[row, n] * second[row, k]
+    return overlaps
