@@ -34,7 +34,7 @@ DEFAULT = load_settings("default", [])
 SKY_SETS = ("tess", "k2", "variables", "binaries", "planets")
 TLS_SECTORS = 8
 TLS_FOUR_YEAR_STARS = 3
-RETIMED_STARS = 3  # the slowest of a set, lest one was only unlucky
+PASS_ROUNDS = 3  # each star's best counts, since a shared machine's speed changes from second to second
 THREAD_ROUNDS = 5
 KEPLER_CADENCE_DAYS = 0.0204336
 
@@ -117,9 +117,7 @@ def passes(data):
 
     for name in SKY_SETS:
         stars = discover([data / "sky" / name])
-        seconds = np.array([per_pass(files) for files in stars])
-        for slow in np.argsort(-seconds)[:RETIMED_STARS]:
-            seconds[slow] = min(seconds[slow], per_pass(stars[slow]))
+        seconds = np.min([[per_pass(files) for files in stars] for _ in range(PASS_ROUNDS)], axis=0)
         slowest, median = seconds.argmax(), np.median(seconds)
         print(
             f"{name}: median {median:.3f}; slowest {seconds[slowest]:.3f} ({stars[slowest].target_id}), "
