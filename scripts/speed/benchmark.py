@@ -127,23 +127,19 @@ def passes(data):
 
 def threads(data):
     """Wall time for one quiet star, after start-up. Aim: 1.5 times."""
-    stars = stars_in(data / "kepler/quiet")
+    numbers, wall = range(len(stars_in(data / "kepler/quiet"))), partial(timed, clock=time.perf_counter)
     with ProcessPoolExecutor(1, mp_context=get_context("fork")) as other:
-
-        def seconds(number, threads):
-            return timed(search_star, stars[number], DEFAULT, threads, clock=time.perf_counter)[1]
 
         def twice_at_once(number):
             elsewhere = other.submit(search_quiet_star, data, number)
             search_quiet_star(data, number)
             elsewhere.result()
 
-        numbers = range(len(stars))
         rounds = [
             [
-                [seconds(number, 1) for number in numbers],
-                [seconds(number, 2) for number in numbers],
-                [timed(twice_at_once, number, clock=time.perf_counter)[1] / 2 for number in numbers],
+                [wall(search_quiet_star, data, number, 1)[1] for number in numbers],
+                [wall(search_quiet_star, data, number, 2)[1] for number in numbers],
+                [wall(twice_at_once, number)[1] / 2 for number in numbers],
             ]
             for _ in range(THREAD_ROUNDS)
         ]
@@ -155,8 +151,8 @@ def threads(data):
         )
 
 
-def search_quiet_star(data, number):
-    search_star(stars_in(data / "kepler/quiet")[number], DEFAULT)
+def search_quiet_star(data, number, threads=1):
+    search_star(stars_in(data / "kepler/quiet")[number], DEFAULT, threads)
 
 
 def growth(data):

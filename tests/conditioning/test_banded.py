@@ -1,18 +1,16 @@
 """Each kernel against a NumPy twin."""
 
-from types import SimpleNamespace
-
 import numpy as np
 import pytest
 from kernel_helpers import callable_kernel
 
-from tps_chi2.conditioning import banded as compiled
+from tps_chi2.conditioning import banded
 from tps_chi2.conditioning.autoregression import LAG_GROUP_ENDS, bridge, fit_autoregression
 from tps_chi2.core.robust import robust_sigma
 
-NAMES = "history_products", "convolved", "cholesky", "correlated_at", "solve_lower", "solve_upper"
-banded = SimpleNamespace(
-    CHUNK=compiled.CHUNK, **{name: callable_kernel(getattr(compiled, name)) for name in NAMES}
+history_products, cholesky, correlated_at, solve_lower, solve_upper = map(
+    callable_kernel,
+    (banded.history_products, banded.cholesky, banded.correlated_at, banded.solve_lower, banded.solve_upper),
 )
 
 
@@ -22,7 +20,7 @@ def test_history_products(length):
     flux, usable = rng.normal(size=length), rng.random(length - 9) > 0.2
     history = np.lib.stride_tricks.sliding_window_view(flux, 10)[usable, ::-1]
     terms = np.add.reduceat(history, np.append(0, ends[:-1] + 1), axis=1)
-    np.testing.assert_allclose(banded.history_products(flux, usable, ends), terms.T @ terms, atol=1e-9)
+    np.testing.assert_allclose(history_products(flux, usable, ends), terms.T @ terms, atol=1e-9)
 
 
 @pytest.mark.parametrize("length", [11, 12, 100])
@@ -32,7 +30,7 @@ def test_convolutions(length):
     for ahead in (0, 5):
         padded = np.pad(values, (10 - ahead, ahead), "edge")
         np.testing.assert_allclose(banded.convolved(values, taps, ahead), np.convolve(padded, taps, "valid"))
-    everywhere = banded.correlated_at(values, taps, np.arange(length))
+    everywhere = correlated_at(values, taps, np.arange(length))
     np.testing.assert_allclose(everywhere, np.correlate(values, taps, "same"))
 
 
@@ -43,9 +41,9 @@ def test_banded_solutions(order):
     by_lag = np.correlate(taps, taps, "full")[order:]
     index = np.union1d(rng.integers(0, 900, 30), np.arange(300, 400))
     lower = np.linalg.cholesky(np.append(by_lag, 0).take(np.abs(index - index[:, None]), mode="clip"))
-    factor, values = banded.cholesky(by_lag, index), rng.normal(size=len(index))
-    np.testing.assert_allclose(lower @ banded.solve_lower(*factor, values.copy()), values, atol=1e-9)
-    np.testing.assert_allclose(lower.T @ banded.solve_upper(*factor, values.copy()), values, atol=1e-9)
+    factor, values = cholesky(by_lag, index), rng.normal(size=len(index))
+    np.testing.assert_allclose(lower @ solve_lower(*factor, values.copy()), values, atol=1e-9)
+    np.testing.assert_allclose(lower.T @ solve_upper(*factor, values.copy()), values, atol=1e-9)
 
 
 @pytest.mark.parametrize("seed", range(5))
