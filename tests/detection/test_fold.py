@@ -9,7 +9,7 @@ from tps_chi2.core.threads import using_threads
 from tps_chi2.detection import coarse
 from tps_chi2.detection.coarse import Scanner
 from tps_chi2.detection.fast_fold import scan, trial_periods
-from tps_chi2.detection.fold import fold, fold_with
+from tps_chi2.detection.fold import fold, fold_from
 from tps_chi2.detection.periods import can_show_transits
 from tps_chi2.detection.single_events import single_events
 from tps_chi2.whitening.whitener import whiten
@@ -120,7 +120,8 @@ def test_a_scan_is_reused_only_after_a_weak_signal_is_masked(masked_snr, is_reus
     afresh = len(scans) - again
     assert again < afresh / 2 if is_reused else again == afresh
 
-    best, afresh = fold_with(scanner, events, settings).candidates[0], fold(events, settings).candidates[0]
+    best = fold_from(scanner.find_triggers(events.series), events, settings).candidates[0]
+    afresh = fold(events, settings).candidates[0]
     assert same_transits(best.ephemeris, remaining, star.span_days)
     assert best.mes == pytest.approx(afresh.mes, rel=0.01)
 

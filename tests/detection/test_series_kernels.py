@@ -44,7 +44,7 @@ def test_rms_cdpp(series):
     blocks = np.flatnonzero(series.denominator)
     cdpp = 1e6 / np.sqrt(series.denominator[blocks])
     expected = np.hypot(median(cdpp), robust_sigma(cdpp - median(cdpp)))
-    assert _rms_cdpp_ppm(series.denominator, blocks) == pytest.approx(expected, rel=1e-5)
+    assert _rms_cdpp_ppm(series.denominator[blocks]) == pytest.approx(expected, rel=1e-5)
 
 
 def plain_mes_and_eta(series, ephemeris):

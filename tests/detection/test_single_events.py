@@ -6,7 +6,7 @@ from scipy.linalg import solve_toeplitz
 from toy_stars import CADENCE_DAYS, NOISE, box_train, events_of, noise_star, plus, preset, whitened, with_dip
 
 from tps_chi2.core.ephemeris import Ephemeris
-from tps_chi2.detection.matching import even_runs, match
+from tps_chi2.detection.matching import LAYOUT, even_runs, match
 from tps_chi2.detection.single_events import single_events
 from tps_chi2.whitening.noise import BLOCK_CADENCES
 from tps_chi2.whitening.wavelets import band_weights, transform
@@ -87,9 +87,14 @@ def test_matching_kernels_agree_with_numpy_on_uneven_times():
     rng = np.random.default_rng(7)
     times = 3 * np.arange(320) - 30 + 2.2 * np.sin(np.arange(320) / 40) + rng.normal(0, 0.05, 320)
     flux, templates = rng.normal(size=320).astype(np.float32), rng.random((3, 91)).astype(np.float32)
-    weight, full = (np.arange(320) % 150 > 80).astype(np.float32), rng.random((3, 40)).astype(np.float32)
-    numerator, denominator = np.zeros((2, 900), np.float32)
-    match(flux, weight, templates, 0.3, full, even_runs(times, 0, 899, 0, 320), 1, numerator, denominator)
+    weight, precision = (np.arange(320) % 150 > 80).astype(np.float32), rng.random((5, 40)).astype(np.float32)
+    filters, overlaps = rng.random((5, 100)) / 200, rng.random((1, 3, 91))
+    terms, layout = np.zeros((2, 910), np.float32), np.array([(91, 1, 10)], LAYOUT)
+    runs = even_runs(times, 0, 899)
+    (full,) = match(flux, weight, precision, filters, runs, templates[None], overlaps, layout, terms)
+    np.testing.assert_allclose(full, overlaps[0] @ filters[:, :91].T @ precision, rtol=1e-5)
+    assert not terms[:, :10].any()
+    numerator, denominator = terms[:, 10:]
 
     cadence, third = np.divmod(
         np.rint(3 * np.interp(np.arange(900), times, np.arange(320)) + 1).astype(int), 3

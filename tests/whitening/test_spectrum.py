@@ -3,6 +3,7 @@ import pytest
 from toy_stars import NOISE, events_of, noise_star, plus, preset, whitened, with_planet
 
 from tps_chi2.core.ephemeris import Ephemeris
+from tps_chi2.whitening.spectrum import ChunkPower
 
 
 def mes_of(planet, star, *overrides):
@@ -33,3 +34,12 @@ def test_short_period_transits_are_not_flattened_away(period_days, snr):
     planet = Ephemeris(period_days, 100.2, 1.5)
     star = with_planet(noise_star(3), planet, snr)
     assert mes_of(planet, star) > 0.9 * mes_of(planet, star, "whiten.flatten_spectrum=false")
+
+
+@pytest.mark.parametrize(("length", "starts"), [(1000, []), (1024, [0]), (2100, [0, 538, 1076])])
+def test_chunks_run_from_end_to_end(length, starts):
+    series = np.random.default_rng(0).normal(size=length).astype(np.float32)
+    expected = sum(np.abs(np.fft.rfft(series[n : n + 1024] * np.hanning(1024))) ** 2 for n in starts)
+    power = ChunkPower.of(series)
+    assert power.chunks == len(starts)
+    np.testing.assert_allclose(power.total.reshape(513, 2).sum(axis=1), expected, rtol=1e-3)

@@ -3,8 +3,12 @@ import pytest
 import pywt
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from toy_stars import noise_star, preset
 
+from tps_chi2.conditioning.segments import condition
+from tps_chi2.detection.matched_filter import MatchedFilter
 from tps_chi2.whitening import wavelets
+from tps_chi2.whitening.gain import apply_gain
 
 
 @pytest.mark.parametrize("length", [256, 1024])
@@ -40,11 +44,37 @@ def test_band_energies_are_those_of_the_transformed_pulse():
     np.testing.assert_allclose(wavelets.band_energies(pulse, 1024), expected, atol=1e-5)
 
 
-@pytest.mark.parametrize("length", [256, 1000, 3136])
-def test_a_gain_acts_on_each_row_and_band_as_in_numpy(length):
+@pytest.mark.parametrize("length", [16, 48, 256, 16 * 13, 16 * 18, 3136, 4928, 14400])
+def test_a_gain_acts_on_the_series_and_each_band_as_in_numpy(length):
     rng = np.random.default_rng(length)
-    rows, gain = rng.normal(size=(3, length)), rng.uniform(0.2, 2, 513)
-    spectra = np.fft.rfft(rows) * np.interp(np.fft.rfftfreq(length), np.linspace(0, 0.5, 513), gain)
-    np.testing.assert_allclose(wavelets.apply_gain(rows, gain), np.fft.irfft(spectra), atol=1e-5)
-    by_band = np.fft.irfft(spectra[0] * wavelets.band_responses(length))
-    np.testing.assert_allclose(wavelets.band_components(rows[0], gain), by_band, atol=1e-5)
+    series, gain = rng.normal(size=length), rng.uniform(0.2, 2, 513)
+    spectrum = np.fft.rfft(series) * np.interp(np.fft.rfftfreq(length), np.linspace(0, 0.5, 513), gain)
+    np.testing.assert_allclose(apply_gain(series, gain), np.fft.irfft(spectrum), atol=1e-5)
+    by_band = np.fft.irfft(spectrum * wavelets.band_responses(length))
+    np.testing.assert_allclose(wavelets.band_components(series, gain), by_band, atol=1e-5)
+
+
+def test_a_gain_refuses_a_series_that_is_not_whole_vectors():
+    with pytest.raises(ValueError, match="1000 cadences"):
+        apply_gain(np.ones(1000), np.ones(513))
+
+
+@pytest.mark.parametrize("width", [1, 9])
+def test_overlaps_give_the_quadratic_form_of_a_symmetric_filter(width):
+    first, second, by_lag = np.random.default_rng(width).normal(size=(3, 4, width))
+    matrices = by_lag[:, np.abs(np.subtract.outer(np.arange(width), np.arange(width)))]
+    form = np.einsum("tc,tck,tk->t", first, matrices, second)
+    np.testing.assert_allclose(np.sum(by_lag * wavelets.overlaps_by_lag(first, second), axis=1), form)
+
+
+@pytest.mark.parametrize("lowest_band", [False, True])
+def test_a_matched_filter_whitens_twice_between_two_gains(lowest_band):
+    settings, rng = preset("default", f"lowest_band={str(lowest_band).lower()}"), np.random.default_rng(0)
+    (segment,) = condition(noise_star(1, 1, red=1), settings).segments
+    sigma, gain = rng.uniform(1, 2, (11, len(segment.flux) // 8)).astype(np.float32), rng.uniform(0.2, 2, 513)
+    precision = sigma**-2 * (np.arange(11)[:, None] < 10 + lowest_band)
+    twice = wavelets.reweight(wavelets.transform(apply_gain(segment.flux, gain)), precision)
+    expected = apply_gain(twice, gain) * segment.weight
+    matched = MatchedFilter.of(segment, sigma, gain, settings.ses)
+    np.testing.assert_allclose(matched.precision, precision, rtol=1e-6)
+    np.testing.assert_allclose(matched.doubly_whitened, expected, atol=1e-5 * expected.std())

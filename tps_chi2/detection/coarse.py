@@ -68,6 +68,7 @@ class _Binned:
     numerator: np.ndarray
     denominator: np.ndarray
     has_data: np.ndarray
+    bins_with_data: int
     event_sigma: float  # of N, in a typical bin with data
 
 
@@ -79,6 +80,8 @@ class Scanner:
         self._scans: dict[Band, tuple[np.ndarray, Triggers]] = {}
 
     def find_triggers(self, series: Sequence[EventSeries]) -> list[Triggers]:
+        if not any(low <= high for low, high in (period_range_days(one, self._settings) for one in series)):
+            return []
         likeness = Likeness(series)
         bands = list(_bands(series, likeness, self._settings))
         stale = [band for band in bands if not self._is_current(band, likeness.sampled[band.scanned])]
@@ -135,8 +138,11 @@ def _binned(series: EventSeries, index: int, likeness: Likeness) -> _Binned:
         series.numerator, series.denominator, bin_samples, likeness.core_sigma(index)
     )
     has_data = denominator > 0
-    event_sigma = math.sqrt(denominator.sum() / max(np.count_nonzero(has_data), 1))
-    return _Binned(bin_samples, bin_samples * series.step_days, numerator, denominator, has_data, event_sigma)
+    count = int(np.count_nonzero(has_data))
+    event_sigma = math.sqrt(denominator.sum() / max(count, 1))
+    return _Binned(
+        bin_samples, bin_samples * series.step_days, numerator, denominator, has_data, count, event_sigma
+    )
 
 
 @kernel
@@ -166,7 +172,8 @@ def _scan_band(band: Band, binned: _Binned, settings: FoldSettings) -> Triggers:
     periods = np.arange(max(2, shortest), longest + 1)
     peaks, trials = np.empty((0, 3)), 0
     if binned.event_sigma:
-        periods = periods[can_show_transits(binned.has_data, periods, settings.min_transits)]
+        if 2 * binned.bins_with_data <= len(binned.has_data):
+            periods = periods[can_show_transits(binned.has_data, periods, settings.min_transits)]
         if trials := trial_periods(len(binned.numerator), periods):
             peaks = _within_quota(_rough_peaks(binned, periods, settings), periods, settings)
     (mes, period, epoch), size = peaks.T, binned.bin_samples
@@ -175,7 +182,7 @@ def _scan_band(band: Band, binned: _Binned, settings: FoldSettings) -> Triggers:
 
 def _rough_peaks(binned: _Binned, periods: np.ndarray, settings: FoldSettings) -> np.ndarray:
     """Rows of (rough MES, period, epoch) in bins, for periods close enough to share one λ."""
-    transits = np.count_nonzero(binned.has_data) / math.sqrt(periods[0] * periods[-1])
+    transits = binned.bins_with_data / math.sqrt(periods[0] * periods[-1])
     sum_sigma = binned.event_sigma * math.sqrt(max(transits, settings.min_transits))
     target_mes = min(settings.mes_threshold, HIGHEST_TARGET_MES)
     half_target = TYPICAL_RECOVERY * target_mes / 2

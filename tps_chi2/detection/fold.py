@@ -11,7 +11,7 @@ from tps_chi2.config.science import FoldSettings
 from tps_chi2.core.compiled import kernel
 from tps_chi2.core.ephemeris import Ephemeris
 from tps_chi2.core.lightcurve import LightCurve
-from tps_chi2.detection.coarse import Scanner, find_triggers
+from tps_chi2.detection.coarse import Triggers, find_triggers
 from tps_chi2.detection.glitches import dominating_glitches, without_glitches
 from tps_chi2.detection.periods import noise_peak_mes, period_range_days
 from tps_chi2.detection.refine import first_look, look_again, refine
@@ -45,7 +45,7 @@ class Candidates:
 
 def fold(single_events: SingleEvents, settings: Settings) -> Candidates:
     settings = above_the_noise(settings, single_events.light_curve)
-    return fold_with(Scanner(settings.fold), single_events, settings)
+    return fold_from(find_triggers(single_events.series, settings.fold), single_events, settings)
 
 
 def above_the_noise(settings: Settings, light_curve: LightCurve) -> Settings:
@@ -57,8 +57,8 @@ def above_the_noise(settings: Settings, light_curve: LightCurve) -> Settings:
     return replace(settings, fold=replace(settings.fold, mes_threshold=threshold))
 
 
-def fold_with(scanner: Scanner, single_events: SingleEvents, settings: Settings) -> Candidates:
-    """`scanner` may have seen the same star with fewer signals masked."""
+def fold_from(triggers: Sequence[Triggers], single_events: SingleEvents, settings: Settings) -> Candidates:
+    """`triggers` may come from a scan of the same star with fewer signals masked."""
     series: Sequence[EventSeries] = single_events.series
     ranges = [
         (low, high) for low, high in (period_range_days(one, settings.fold) for one in series) if low <= high
@@ -66,7 +66,6 @@ def fold_with(scanner: Scanner, single_events: SingleEvents, settings: Settings)
     if not ranges:
         return Candidates((), np.nan, (np.nan, np.nan), 0)
 
-    triggers = scanner.find_triggers(series)
     trial_periods = sum(group.trial_periods for group in triggers)
     peaks = first_look(series, triggers, settings.fold)
     candidates = _refined(series, peaks, 0, settings.fold)

@@ -2,23 +2,26 @@
 
 import numpy as np
 
-from tps_chi2.core.compiled import kernel
+from tps_chi2.core.compiled import kernel, subroutine
 from tps_chi2.core.vectors import lanes, load_padded, store, zeros
 from tps_chi2.whitening.noise import BLOCK_CADENCES
 
-SAMPLES_PER_CADENCE = (
-    3  # Chosen: nine in the paper's shortest transit, as its epoch step of 0.1 durations asks
-)
+# Chosen: nine in the paper's shortest transit, as its epoch step of 0.1 durations asks.
+SAMPLES_PER_CADENCE = 3
+MIN_COVERAGE = 0.3  # Chosen: a transit with less of its pulse on trusted data counts as unobserved
+
+# A row for each duration: its pulse's width in cadences, its stride on the grid, and where its series starts.
+LAYOUT = np.dtype([("width", np.intp), ("stride", np.intp), ("start", np.intp)])
 
 
 @kernel
-def even_runs(times: np.ndarray, first: int, last: int, start: int, stop: int) -> np.ndarray:
+def even_runs(times: np.ndarray, first: int, last: int) -> np.ndarray:
     """Where the grid's samples from `first` to `last` fall among a segment's cadences, at `times` in samples.
 
     Every third sample lies at the same third of the next cadence, until barycentric drift breaks the run.
-    Returns a row for each run: its first sample, length, first cadence and third, and `start` and `stop`.
+    Returns a row for each run: its first sample, length, first cadence and third.
     """
-    runs, count = np.empty((last + 1 - first, 6), np.intp), 0
+    runs, count = np.empty((last + 1 - first, 4), np.intp), 0
     for lead in range(first, first + SAMPLES_PER_CADENCE):
         before, expected = 0, -1
         for sample in range(lead, last + 1, SAMPLES_PER_CADENCE):
@@ -28,7 +31,7 @@ def even_runs(times: np.ndarray, first: int, last: int, start: int, stop: int) -
             thirds = round(SAMPLES_PER_CADENCE * position + 1)
             if thirds != expected:
                 run = runs[count]
-                run[0], run[1], run[4], run[5] = sample, 0, start, stop
+                run[0], run[1] = sample, 0
                 run[2], run[3] = divmod(thirds, SAMPLES_PER_CADENCE)
                 count += 1
             runs[count - 1, 1] += 1
@@ -40,36 +43,68 @@ def even_runs(times: np.ndarray, first: int, last: int, start: int, stop: int) -
 def match(
     doubly_whitened: np.ndarray,
     weight: np.ndarray,
-    templates: np.ndarray,
-    min_coverage: float,
-    full_denominator: np.ndarray,
+    precision: np.ndarray,
+    band_filters: np.ndarray,
     runs: np.ndarray,
-    stride: int,
-    numerator: np.ndarray,
-    denominator: np.ndarray,
+    pulses: np.ndarray,
+    overlaps: np.ndarray,
+    layout: np.ndarray,
+    terms: np.ndarray,
+) -> np.ndarray:
+    """Write one segment's N and D into the two rows of `terms`, where the durations lie end to end.
+
+    `pulses` and their `overlaps` with themselves are by duration, third and cadence.
+    Returns the D that there would be without gaps, by duration, third and block.
+    """
+    full = np.zeros((len(layout), SAMPLES_PER_CADENCE, precision.shape[1]), np.float32)
+    for k in range(len(layout)):
+        width, stride, start = layout[k]["width"], layout[k]["stride"], layout[k]["start"]
+        for third in range(SAMPLES_PER_CADENCE):
+            for band in range(len(precision)):
+                energy = 0.0
+                for lag in range(width):
+                    energy += overlaps[k, third, lag] * band_filters[band, lag]
+                for block in range(precision.shape[1]):
+                    full[k, third, block] += np.float32(energy) * precision[band, block]
+        for run in runs:
+            if run[0] % stride == 0:
+                taps, first, step = (
+                    pulses[k, run[3], :width],
+                    start + run[0] // stride,
+                    SAMPLES_PER_CADENCE // stride,
+                )
+                _match_run(doubly_whitened, weight, taps, full[k, run[3]], run[2], run[1], terms, first, step)
+    return full
+
+
+@subroutine
+def _match_run(
+    flux: np.ndarray,
+    weight: np.ndarray,
+    taps: np.ndarray,
+    full: np.ndarray,
+    cadence: int,
+    length: int,
+    terms: np.ndarray,
+    first: int,
+    step: int,
 ) -> None:
-    """Fill N and D at every `stride`-th sample. The segments lie end to end, and each run names its own."""
-    width, step = templates.shape[1], SAMPLES_PER_CADENCE // stride
+    """So many cadences from this one give every `step`-th sample from the `first`."""
     n_lanes, d_lanes = np.empty(lanes(weight), np.float32), np.empty(lanes(weight), np.float32)
-    for run in runs:
-        sample, length, cadence, third, start, stop = run[0], run[1], run[2], run[3], run[4], run[5]
-        if sample % stride:
-            continue
-        flux, trust, taps = doubly_whitened[start:stop], weight[start:stop], templates[third]
-        energy = np.float32(0)
-        for tap in taps:
-            energy += tap * tap
-        for done in range(0, length, lanes(weight)):
-            n = covered = zeros(weight)
-            for k in range(np.uint64(width)):
-                index = cadence + done + np.intp(k) - width // 2
-                n = n - taps[k] * load_padded(flux, index)
-                covered = covered + taps[k] * taps[k] * load_padded(trust, index)
-            seen = covered > min_coverage * energy
-            store(n_lanes, 0, seen * n)
-            store(d_lanes, 0, seen * covered / energy)
-            out, source = np.uint64(sample // stride + step * done), np.uint64(start + cadence + done)
-            for lane in range(np.uint64(min(lanes(weight), length - done))):
-                full = full_denominator[third, (source + lane) // np.uint64(BLOCK_CADENCES)]
-                numerator[out], denominator[out] = n_lanes[lane], d_lanes[lane] * full
-                out += np.uint64(step)
+    energy = np.float32(0)
+    for tap in taps:
+        energy += tap * tap
+    for done in range(0, length, lanes(weight)):
+        n = covered = zeros(weight)
+        for k in range(np.uint64(len(taps))):
+            index = cadence + done + np.intp(k) - len(taps) // 2
+            n = n - taps[k] * load_padded(flux, index)
+            covered = covered + taps[k] * taps[k] * load_padded(weight, index)
+        seen = covered > MIN_COVERAGE * energy
+        store(n_lanes, 0, seen * n)
+        store(d_lanes, 0, seen * covered / energy)
+        out, source = np.uint64(first + step * done), np.uint64(cadence + done)
+        for lane in range(np.uint64(min(lanes(weight), length - done))):
+            terms[0, out] = n_lanes[lane]
+            terms[1, out] = d_lanes[lane] * full[(source + lane) // np.uint64(BLOCK_CADENCES)]
+            out += np.uint64(step)

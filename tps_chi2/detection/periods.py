@@ -37,8 +37,6 @@ def can_show_transits(has_data: np.ndarray, periods: np.ndarray, min_transits: i
 
     With sectors years apart that is most periods, so the search costs what the data deserve.
     """
-    if 2 * np.count_nonzero(has_data) > len(has_data):
-        return np.ones(len(periods), bool)
     seen = np.flatnonzero(has_data)
     breaks = np.flatnonzero(np.diff(seen) > len(has_data) / 100)
     starts, stops = seen[np.append(0, breaks + 1)], seen[np.append(breaks, -1)]

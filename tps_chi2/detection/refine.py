@@ -61,9 +61,13 @@ def refine(series: Sequence[EventSeries], peaks: np.ndarray, most: int, settings
     peaks = distinct(series, by_mes(_on_final_grid(series, peaks, NEIGHBOUR_DURATION_RATIO, settings)))
     peaks = in_turn(series, peaks, POLISHED_PEAKS)
     best = _on_final_grid(series, peaks[:POLISHED_PEAKS], NEIGHBOUR_DURATION_RATIO**2, settings)
-    for index in np.unique(best["series"]):
-        own, limits = best["series"] == index, period_range_days(series[index], settings)
-        best[own] = polish(series[index], best[own], limits, settings)
+
+    def polish_those_of(index: int) -> None:
+        own, limits = np.flatnonzero(indices == index), period_range_days(series[index], settings)
+        best.put(own, polish(series[index], best.take(own), limits, settings))
+
+    indices = best["series"].copy()
+    thread_map(polish_those_of, np.unique(indices))
     peaks[:POLISHED_PEAKS] = best
     return distinct(series, by_mes(peaks))
 

@@ -7,12 +7,14 @@ band's variance, times the share of the pulse that falls on trusted data.
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import chain, groupby, pairwise
+from functools import lru_cache
+from itertools import groupby
 
 import numpy as np
 
 from tps_chi2.conditioning.segments import Conditioned, ConditionedSegment
 from tps_chi2.config import Settings
+from tps_chi2.config.science import SesSettings
 from tps_chi2.core.compiled import inlined, kernel
 from tps_chi2.core.ephemeris import Ephemeris
 from tps_chi2.core.lightcurve import HOURS_PER_DAY, LightCurve
@@ -20,21 +22,13 @@ from tps_chi2.core.medians import median_of
 from tps_chi2.core.memory import remembered
 from tps_chi2.core.robust import GAUSSIAN_MAD
 from tps_chi2.core.threads import thread_map
-from tps_chi2.detection.matching import SAMPLES_PER_CADENCE, even_runs, match
+from tps_chi2.detection.matched_filter import MatchedFilter
+from tps_chi2.detection.matching import LAYOUT, SAMPLES_PER_CADENCE, even_runs, match
 from tps_chi2.detection.templates import pulse, reach_cadences
 from tps_chi2.whitening.noise import BLOCK_CADENCES
-from tps_chi2.whitening.wavelets import (
-    apply_gain,
-    band_energies,
-    band_kernels,
-    of_one_length,
-    overlap_by_lag,
-    reweight,
-    transform,
-)
+from tps_chi2.whitening.wavelets import band_kernels, overlaps_by_lag
 from tps_chi2.whitening.whitener import Whitened
 
-MIN_COVERAGE = 0.3  # Chosen: a transit with less of its pulse on trusted data counts as unobserved
 THINNED_FROM_CADENCES = 15  # Chosen: one sample a cadence then costs under 1% of a transit's SES
 # Chosen: with more data than this, 17 years at Kepler's cadence, a few per cent is given up for memory.
 VERY_LONG_CADENCES, THINNED_IF_VERY_LONG = 300_000, 5
@@ -99,54 +93,13 @@ class SingleEvents:
     series: tuple[EventSeries, ...]
 
 
-@dataclass(frozen=True, eq=False)
-class MatchedFilter:
-    """The parts of N and D in one segment that do not depend on the pulse."""
-
-    segment: ConditionedSegment
-    precision: np.ndarray  # 1 / sigma² by band and block
-    gain: np.ndarray
-    doubly_whitened: np.ndarray
-
-    def full_denominator(self, template: np.ndarray) -> np.ndarray:
-        """D in each block if there were no gaps."""
-        return (
-            band_energies(template, len(self.doubly_whitened), self.gain).astype(np.float32) @ self.precision
-        )
-
-
-def matched_filters(
-    segments: Sequence[ConditionedSegment], sigmas: Sequence[np.ndarray], gain: np.ndarray, settings: Settings
-) -> list[MatchedFilter]:
-    """One for each segment. Those of one length go through the FFT together, which is quicker."""
-    precisions = [1 / sigma**2 for sigma in sigmas]
-    for precision in precisions:
-        precision[-1] *= settings.ses.lowest_band
-    groups = of_one_length([segment.flux for segment in segments])
-
-    def doubly_whitened(group: list[int]) -> np.ndarray:
-        fluxes = apply_gain(np.array([segments[k].flux for k in group], np.float32), gain)
-        weighted = [reweight(transform(flux), precisions[k]) for flux, k in zip(fluxes, group, strict=True)]
-        return apply_gain(np.array(weighted), gain)
-
-    rows = dict(zip(chain(*groups), chain(*thread_map(doubly_whitened, groups)), strict=True))
-    return [
-        MatchedFilter(segment, precisions[k], gain, (rows[k] * segment.weight).astype(np.float32))
-        for k, segment in enumerate(segments)
-    ]
-
-
 def single_events(whitened: Whitened, settings: Settings) -> SingleEvents:
     conditioned = whitened.conditioned
-    grid = grid_of(conditioned)
     durations = sorted(set(settings.whiten.durations_hours))
     series = []
     for whitener, sharing in groupby(durations, lambda hours: whitened.whitener_for(hours, settings)):
-        sigmas = [white.sigma for white in whitener.segments]
-        filters = matched_filters(conditioned.segments, sigmas, whitener.gain, settings)
-        series += grid.several(
-            filters, list(sharing), settings.ses.template, settings.ses.thin_long_durations
-        )
+        noise = [white.sigma for white in whitener.segments], whitener.gain
+        series += grid_of(conditioned).series(conditioned.segments, *noise, list(sharing), settings.ses)
     return SingleEvents(conditioned.light_curve, tuple(series))
 
 
@@ -168,88 +121,83 @@ class EventGrid:
         self.cadence_days = light_curve.cadence_days
         self.step_days = self.cadence_days / SAMPLES_PER_CADENCE
         self.start_days, stop_days = light_curve.span_days
-        self.length = round((stop_days - self.start_days) / self.step_days) + 1
-        runs = [np.empty((0, 6), np.intp)]
-        self._edges = np.cumsum([0, *(len(segment.flux) for segment in segments)])
-        for segment, edges in zip(segments, pairwise(self._edges), strict=True):
-            first, last = (round((t - self.start_days) / self.step_days) for t in segment.data_span_days)
-            runs.append(
-                even_runs((segment.time_days - self.start_days) / self.step_days, first, last, *edges)
-            )
-        self._runs = np.concatenate(runs)
+        self.length = self._sample_at(stop_days) + 1
+        self._segments = segments
+        self._runs: dict[int, np.ndarray] = {}
 
-    def series(self, filters: Sequence[MatchedFilter], duration_hours: float, shape: str) -> EventSeries:
-        return self.several(filters, [duration_hours], shape)[0]
-
-    def several(
+    def series(
         self,
-        filters: Sequence[MatchedFilter],
+        segments: Sequence[ConditionedSegment],
+        sigmas: Sequence[np.ndarray],
+        gain: np.ndarray,
         durations_hours: Sequence[float],
-        shape: str,
-        thin: bool = False,
+        settings: SesSettings,
     ) -> list[EventSeries]:
-        """`filters` has one for each segment. They are laid end to end, so a duration is one job."""
-        flux, weight = np.zeros((2, self._edges[-1]), np.float32)
-        for matched, (start, stop) in zip(filters, pairwise(self._edges), strict=True):
-            flux[start:stop], weight[start:stop] = matched.doubly_whitened, matched.segment.weight
-        trusted = np.flatnonzero(weight[::BLOCK_CADENCES] >= 0.5)
+        """One for each duration. `segments` are the grid's own, or the same with more gaps."""
+        durations = tuple(hours / HOURS_PER_DAY / self.cadence_days for hours in durations_hours)
+        pulses, overlaps, widths = _templates(durations, settings.template)
+        strides = self._strides(durations_hours) if settings.thin_long_durations else [1] * len(durations)
+        edges = np.cumsum([0, *(-(-self.length // stride) for stride in strides)])
+        layout = np.array(list(zip(widths, strides, edges[:-1], strict=True)), LAYOUT)
+        terms = np.zeros((2, edges[-1]), np.float32)  # one allocation is quicker
 
-        templates = [self._templates(hours, shape) for hours in durations_hours]
-        full = self._full_denominators(filters, templates)
-        least_cadences = THINNED_IF_VERY_LONG if len(flux) > VERY_LONG_CADENCES else THINNED_FROM_CADENCES
-        thinned_hours = least_cadences * self.cadence_days * HOURS_PER_DAY if thin else np.inf
-        strides = [SAMPLES_PER_CADENCE if hours >= thinned_hours else 1 for hours in durations_hours]
-        ends = np.cumsum([-(-self.length // stride) for stride in strides])
-        sums = np.split(np.zeros((2, ends[-1]), np.float32), ends[:-1], axis=1)  # one allocation is quicker
+        def fill_in(k: int) -> np.ndarray:
+            """Returns each duration's D in the blocks that have data."""
+            matched = MatchedFilter.of(segments[k], sigmas[k], gain, settings)
+            flux, weight = matched.doubly_whitened, segments[k].weight.astype(np.float32)
+            filters, runs = band_kernels(len(flux), max(widths), gain**2), self._runs_in(k)
+            full = match(flux, weight, matched.precision, filters, runs, pulses, overlaps, layout, terms)
+            return full[:, 1].compress(weight[::BLOCK_CADENCES] >= 0.5, axis=1)
 
-        def series_number(k: int) -> EventSeries:
-            numerator, denominator = sums[k]
-            match(
-                flux,
-                weight,
-                templates[k],
-                MIN_COVERAGE,
-                full[k],
-                self._runs,
-                strides[k],
-                numerator,
-                denominator,
-            )
-            step_days = strides[k] * self.step_days
-            cdpp_ppm = _rms_cdpp_ppm(full[k, 1], trusted) if len(trusted) else np.nan
-            return EventSeries(
-                durations_hours[k], self.start_days, step_days, numerator, denominator, cdpp_ppm
-            )
+        trusted = np.hstack(
+            [np.empty((len(layout), 0), np.float32), *thread_map(fill_in, range(len(segments)))]
+        )
+        cdpp_ppm = thread_map(_rms_cdpp_ppm, trusted) if trusted.size else [np.nan] * len(layout)
+        rows = zip(durations_hours, strides, np.split(terms, edges[1:-1], axis=1), cdpp_ppm, strict=True)
+        return [
+            EventSeries(hours, self.start_days, stride * self.step_days, numerator, denominator, cdpp)
+            for hours, stride, (numerator, denominator), cdpp in rows
+        ]
 
-        return thread_map(series_number, range(len(durations_hours)))
+    def _strides(self, durations_hours: Sequence[float]) -> list[int]:
+        """Long transits need only one sample a cadence."""
+        is_very_long = sum(len(segment.flux) for segment in self._segments) > VERY_LONG_CADENCES
+        least_cadences = THINNED_IF_VERY_LONG if is_very_long else THINNED_FROM_CADENCES
+        thinned_hours = least_cadences * self.cadence_days * HOURS_PER_DAY
+        return [SAMPLES_PER_CADENCE if hours >= thinned_hours else 1 for hours in durations_hours]
 
-    def _templates(self, duration_hours: float, shape: str) -> np.ndarray:
-        """The pulse a third of a cadence early, on time, and late."""
-        duration_cadences = duration_hours / HOURS_PER_DAY / self.cadence_days
-        reach = reach_cadences(duration_cadences)
-        shifts = (np.arange(SAMPLES_PER_CADENCE)[:, None] - 1) / SAMPLES_PER_CADENCE
-        return pulse(shape, duration_cadences, np.arange(-reach, reach + 1) - shifts).astype(np.float32)
+    def _sample_at(self, time_days: float) -> int:
+        return round((time_days - self.start_days) / self.step_days)
 
-    def _full_denominators(
-        self, filters: Sequence[MatchedFilter], templates: Sequence[np.ndarray]
-    ) -> np.ndarray:
-        """`MatchedFilter.full_denominator` of them all at once: by duration, shift and block."""
-        overlaps = np.zeros((SAMPLES_PER_CADENCE * len(templates), max(each.shape[1] for each in templates)))
-        for overlap, template in zip(overlaps, chain(*templates), strict=True):
-            overlap[: len(template)] = overlap_by_lag(template)
-        full = np.empty((len(overlaps), self._edges[-1] // BLOCK_CADENCES), np.float32)
-        for matched, (start, stop) in zip(filters, pairwise(self._edges // BLOCK_CADENCES), strict=True):
-            by_lag = band_kernels(len(matched.doubly_whitened), overlaps.shape[1], matched.gain**2)
-            full[:, start:stop] = (overlaps @ by_lag.T).astype(np.float32) @ matched.precision
-        return full.reshape(len(templates), SAMPLES_PER_CADENCE, full.shape[1])
+    def _runs_in(self, number: int) -> np.ndarray:
+        """A sample that two segments share goes to the later, lest two threads write it."""
+        if number not in self._runs:
+            own, *later = self._segments[number : number + 2]
+            first, last = map(self._sample_at, own.data_span_days)
+            if later:
+                last = max(min(last, self._sample_at(later[0].data_span_days[0]) - 1), first - 1)
+            self._runs[number] = even_runs((own.time_days - self.start_days) / self.step_days, first, last)
+        return self._runs[number]
+
+
+@lru_cache(maxsize=64)
+def _templates(durations_cadences: tuple[float, ...], shape: str) -> tuple[np.ndarray, np.ndarray, list[int]]:
+    """Each pulse a third of a cadence early, on time, and late; their overlaps by lag; their widths."""
+    widths = [2 * reach_cadences(duration) + 1 for duration in durations_cadences]
+    pulses, overlaps = np.zeros((2, len(widths), SAMPLES_PER_CADENCE, max(widths)))
+    shifts = (np.arange(SAMPLES_PER_CADENCE)[:, None] - 1) / SAMPLES_PER_CADENCE
+    for k, (duration, width) in enumerate(zip(durations_cadences, widths, strict=True)):
+        own = pulse(shape, duration, np.arange(width) - width // 2 - shifts)
+        pulses[k, :, :width], overlaps[k, :, :width] = own, overlaps_by_lag(own, own)
+    return pulses.astype(np.float32), overlaps, widths
 
 
 @kernel
-def _rms_cdpp_ppm(denominators: np.ndarray, blocks: np.ndarray) -> float:
-    """NASA's robust summary of CDPP(t) = 1e6 / sqrt(D(t)) over these blocks."""
-    cdpp = np.empty(len(blocks))
+def _rms_cdpp_ppm(denominators: np.ndarray) -> float:
+    """NASA's robust summary of CDPP(t) = 1e6 / sqrt(D(t))."""
+    cdpp = np.empty(len(denominators))
     for k in range(len(cdpp)):
-        cdpp[k] = 1e6 / math.sqrt(denominators[blocks[k]])
+        cdpp[k] = 1e6 / math.sqrt(denominators[k])
     typical = median_of(cdpp, len(cdpp))
     for k in range(len(cdpp)):
         cdpp[k] = abs(cdpp[k] - typical)

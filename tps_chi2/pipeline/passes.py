@@ -1,6 +1,7 @@
 """One pass over a star: fold what is not yet masked, and judge the candidates from the strongest down."""
 
 from collections.abc import Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from itertools import chain
 
@@ -12,10 +13,10 @@ from tps_chi2.core.lightcurve import LightCurve
 from tps_chi2.core.results import Vetted
 from tps_chi2.core.threads import meanwhile
 from tps_chi2.detection.coarse import Scanner
-from tps_chi2.detection.fold import Candidate, Candidates, above_the_noise, fold_with, joined
+from tps_chi2.detection.fold import Candidate, Candidates, above_the_noise, fold_from, joined
 from tps_chi2.pipeline.cleaning import Cleaned, Look, look_at, look_past_giants, masks_of
 from tps_chi2.pipeline.lone_events import lone_transits, transits_to_mask
-from tps_chi2.pipeline.timing import timed
+from tps_chi2.pipeline.timing import Times, timed
 from tps_chi2.vetoes.judge import judge
 from tps_chi2.vetoes.own_cycle import without_echoes
 from tps_chi2.vetoes.repeats import likelier_fraction
@@ -42,10 +43,7 @@ class View:
 
     def __init__(self, light_curve: LightCurve, settings: Settings) -> None:
         self.light_curve, self.settings = light_curve, above_the_noise(settings, light_curve)
-        self._scanner = Scanner(self.settings.fold)
-
-    def fold(self, look: Look) -> Candidates:
-        return fold_with(self._scanner, look.events, self.settings)
+        self.scanner = Scanner(self.settings.fold)
 
 
 class Searcher:
@@ -82,9 +80,7 @@ class Searcher:
         self.giants += giants
         masked += masks_of(giants, settings)
         looks = [look, *(look_at(view.light_curve, view.settings, masked) for view in finer)]
-        # The fold leaves Python's lock free, so the hunt that follows the last pass can be done beside it.
-        with meanwhile(lambda: lone_transits(look.whitened, look.events, self.giants, [], settings)):
-            found = joined([view.fold(each) for view, each in zip(self._views, looks, strict=True)])
+        found = self._folded(looks)
         candidates: Sequence[Candidate] = found.candidates
         if settings.veto.reject_smooth:
             candidates = without_echoes(candidates, working.light_curve)
@@ -92,6 +88,15 @@ class Searcher:
         verdicts = [replace(each, masked=masked) for each in judged]
         winner = next((each for each in verdicts if each.passed), None)
         return Pass(look, masked, found, winner, () if winner else tuple(verdicts))
+
+    def _folded(self, looks: Sequence[Look]) -> Candidates:
+        views, look = list(zip(self._views, looks, strict=True)), looks[0]
+        scans = [
+            (view.scanner.find_triggers(own.events.series), own.events, view.settings) for view, own in views
+        ]
+        # Refining leaves Python's lock free, so the hunt that follows the last pass can be done beside it.
+        with meanwhile(lambda: lone_transits(look.whitened, look.events, self.giants, [], self._settings)):
+            return joined([fold_from(*scan) for scan in scans])
 
     def _wide_eclipse(self, look: Look) -> list[Vetted]:
         """The whitener takes a wide eclipse for noise, and the fold would then find only its corners."""
@@ -126,14 +131,17 @@ class Searcher:
         for candidate in chain(candidates[:1], hopeful, notable):
             if candidate not in verdicts:
                 look = look_for[candidate.ephemeris.duration_hours]
-                verdict = judge(look.whitened, candidate.ephemeris, settings)
+                times = Times(candidate.ephemeris, look.whitened, settings, look.events)
+                with nullcontext() if verdicts else meanwhile(times.work_ahead):
+                    verdict = judge(look.whitened, candidate.ephemeris, settings)
                 if verdict.passed and (faster := likelier_fraction(candidate, candidates, span, settings)):
                     its_look = look_for[faster.ephemeris.duration_hours]
                     rival = judge(its_look.whitened, faster.ephemeris, settings)
                     if rival.passed and _chance(rival) < _chance(verdict):
-                        verdict, look = rival, its_look
+                        verdict = rival
+                        times = Times(faster.ephemeris, its_look.whitened, settings, its_look.events)
                 if verdict.passed or not verdicts:  # the strongest may have failed only for its varying times
-                    verdict = timed(verdict, look.whitened, settings, look.events)
+                    verdict = times.added_to(verdict)
                 if verdict.passed:
                     return [verdict]
                 verdicts[candidate] = verdict

@@ -1,15 +1,18 @@
 """Every statistic of one candidate."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from scipy import special
 
+from tps_chi2.conditioning.segments import ConditionedSegment
 from tps_chi2.config import Settings
 from tps_chi2.core.ephemeris import Ephemeris
 from tps_chi2.core.results import ChiSquare, Statistics, Transits
 from tps_chi2.core.threads import thread_map
-from tps_chi2.detection.single_events import EventSeries, grid_of, matched_filters
+from tps_chi2.detection.matched_filter import MatchedFilter
+from tps_chi2.detection.single_events import EventSeries, grid_of
 from tps_chi2.vetoes import chi_square
 from tps_chi2.vetoes.binaries import odd_even_sigma, strongest_secondary
 from tps_chi2.vetoes.credence import credence
@@ -18,7 +21,7 @@ from tps_chi2.vetoes.orbit import fold_orbit
 from tps_chi2.vetoes.robust_statistic import robust_statistic
 from tps_chi2.vetoes.smooth_rival import smooth_ceiling, smooth_snr
 from tps_chi2.vetoes.transits import WhitenedTransits, Windows, event_terms, whiten_transits
-from tps_chi2.whitening.whitener import Whitened, estimate_noise, window_cadences
+from tps_chi2.whitening.whitener import SegmentNoise, Whitened, segment_noise, star_noise, window_cadences
 
 
 def measure(
@@ -75,24 +78,27 @@ def _separate(
 ) -> tuple[WhitenedTransits, np.ndarray, EventSeries]:
     """The candidate's whitened transits, their N and D, and the SES of the star without them."""
     light_curve, segments = whitened.conditioned.light_curve, whitened.conditioned.segments
-    blind = thread_map(lambda k: segments[k].without(windows[k].hidden), range(len(segments)))
     window_length = window_cadences(ephemeris.duration_hours, light_curve.cadence_days, settings)
-    sigmas, gain = mes_sigmas, mes_gain = estimate_noise(blind, [window_length], settings)[0]
+
+    def blinded(k: int) -> tuple[ConditionedSegment, SegmentNoise]:
+        segment = segments[k].without(windows[k].hidden)
+        return segment, segment_noise(segment, (window_length,), settings.whiten.flatten_spectrum)[0]
+
+    blind, noise = zip(*thread_map(blinded, range(len(segments))), strict=True)
+    sigmas, gain = mes_sigmas, mes_gain = star_noise(noise)
     if not settings.veto.blind_mes:
         whitener = whitened.whitener_for(ephemeris.duration_hours, settings)
         mes_sigmas, mes_gain = [white.sigma for white in whitener.segments], whitener.gain
 
-    def whitened_in(k: int) -> WhitenedTransits:
-        return whiten_transits(
+    def separated(k: int) -> tuple[WhitenedTransits, np.ndarray]:
+        own = MatchedFilter.of(segments[k], mes_sigmas[k], mes_gain, settings.ses)
+        transits = whiten_transits(
             segments[k], windows[k], blind[k].flux, sigmas[k], settings.ses.lowest_band, gain
         )
+        return transits, event_terms(own, windows[k])
 
     seen = [k for k, window in enumerate(windows) if len(window.numbers)]
-    transits = thread_map(whitened_in, seen)
-    own = matched_filters([segments[k] for k in seen], [mes_sigmas[k] for k in seen], mes_gain, settings)
-    events = [event_terms(matched, windows[k]) for matched, k in zip(own, seen, strict=True)]
-    filters = matched_filters(blind, sigmas, gain, settings)
-    background = grid_of(whitened.conditioned).series(
-        filters, ephemeris.duration_hours, settings.ses.template
-    )
-    return WhitenedTransits.join(transits), np.hstack(events), background
+    transits, terms = zip(*thread_map(separated, seen), strict=True)
+    grid, every_sample = grid_of(whitened.conditioned), replace(settings.ses, thin_long_durations=False)
+    (background,) = grid.series(blind, sigmas, gain, [ephemeris.duration_hours], every_sample)
+    return WhitenedTransits.join(transits), np.hstack(terms), background

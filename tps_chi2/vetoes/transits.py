@@ -13,12 +13,14 @@ import numpy as np
 
 from tps_chi2.conditioning.autoregression import fill_gaps
 from tps_chi2.conditioning.segments import ConditionedSegment
-from tps_chi2.core.compiled import kernel
 from tps_chi2.core.ephemeris import Ephemeris
-from tps_chi2.detection.single_events import MIN_COVERAGE, MatchedFilter
+from tps_chi2.detection.matched_filter import MatchedFilter
+from tps_chi2.detection.matching import MIN_COVERAGE
 from tps_chi2.detection.templates import pulse, reach_cadences
+from tps_chi2.vetoes.local_sums import band_terms, whitened_once
+from tps_chi2.whitening.gain import FLAT_GAIN
 from tps_chi2.whitening.noise import BLOCK_CADENCES
-from tps_chi2.whitening.wavelets import FLAT_GAIN, MAX_BANDS, band_components, band_kernels
+from tps_chi2.whitening.wavelets import band_components, band_kernels
 
 # Chosen: with more of a short orbit hidden, too few cadences in a row are left to show the noise.
 MOST_HIDDEN_SHARE = 0.5
@@ -87,6 +89,9 @@ def transit_windows(
     numbers = ephemeris.transit_numbers(
         start_days - ephemeris.duration_days, stop_days + ephemeris.duration_days
     )
+    if not len(numbers):
+        cadences = np.empty((0, 2 * reach + 1), int)
+        return Windows(numbers, cadences, cadences.astype(float), cadences.ravel())
     times = ephemeris.times_of(numbers)
     centres = segment.position(times)
     cadences = np.rint(centres).astype(int)[:, None] + np.arange(-reach, reach + 1)
@@ -105,9 +110,7 @@ def coverage(pulses: np.ndarray, weight: np.ndarray) -> np.ndarray:
 def event_terms(matched: MatchedFilter, windows: Windows) -> np.ndarray:
     """The search's N and D as two rows, at the exact time of each transit rather than on a grid."""
     numerator = -np.sum(matched.doubly_whitened[windows.cadences] * windows.pulses, axis=1)
-    by_lag = band_kernels(len(matched.doubly_whitened), windows.pulses.shape[1], matched.gain**2)
-    energies = by_lag @ _overlaps(windows.pulses, windows.pulses).T
-    full = np.sum(energies * matched.precision[:, windows.blocks], axis=0)
+    full = np.einsum("tb,bt->t", matched.band_energies(windows.pulses), matched.precision[:, windows.blocks])
     return np.array([numerator, full * coverage(windows.pulses, matched.segment.weight[windows.cadences])])
 
 
@@ -120,56 +123,27 @@ def whiten_transits(
     gain: np.ndarray = FLAT_GAIN,
 ) -> WhitenedTransits:
     """`background` is the segment's flux with the transits filled; `sigma` and `gain` describe its noise."""
-    weight = segment.weight[windows.cadences]
-    own_part = segment.flux[windows.cadences] - background[windows.cadences]
+    cadences, length = windows.cadences, len(background)
+    weight, own_part = segment.weight[cadences], segment.flux[cadences] - background[cadences]
     pulses = _filled_like_the_flux(segment, windows, weight == 0)
-    scale = 1 / sigma[:, windows.blocks].astype(float)  # by band and transit
+    scale = 1 / sigma.take(windows.blocks, axis=1).astype(float)  # by band and transit
 
     def in_bands(gain: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The background by band, transit and cadence; and the filter that gives each band, by lag."""
-        by_lag = band_kernels(len(background), weight.shape[1], gain)
-        return band_components(background, gain, windows.cadences), by_lag
+        return band_components(background, gain, cadences), band_kernels(length, weight.shape[1], gain)
 
-    around, by_lag = in_bands(gain)
-    whitener, kept = scale.T @ by_lag, np.sqrt(weight) * (windows.pulses > 0)
-    flux = -(np.einsum("bt,btc->tc", scale, around) + _filtered(own_part, whitener)) * kept
-    template = _filtered(pulses, whitener) * kept
-
+    bands = in_bands(gain)
+    flux, template = whitened_once(*bands, scale, own_part, pulses, weight, windows.pulses)
     if len(gain) > 1:  # N and D whiten twice
-        around, by_lag = in_bands(gain**2)
-    numerator = -np.einsum("btc,tc->bt", around, pulses) - by_lag @ _overlaps(own_part, pulses).T
-    denominator = by_lag @ _overlaps(pulses, pulses).T
-    used = len(sigma) if lowest_band else len(sigma) - 1
-    band_terms = np.zeros((2, len(weight), MAX_BANDS))
-    band_terms[:, :, :used] = (np.array([numerator, denominator]) * scale**2)[:, :used].swapaxes(1, 2)
-    band_terms *= weight.mean(axis=1, keepdims=True, where=windows.pulses > 0)
-    return WhitenedTransits(flux, template, *band_terms)
+        bands = in_bands(gain**2)
+    scale[-1] *= lowest_band
+    terms = band_terms(*bands, scale, own_part, pulses, weight, windows.pulses)
+    return WhitenedTransits(flux, template, *terms)
 
 
 def _filled_like_the_flux(segment: ConditionedSegment, windows: Windows, is_gap: np.ndarray) -> np.ndarray:
     """A gap in a transit changes its shape when filled, so the template is put through the same."""
+    if not is_gap.any():
+        return windows.pulses
     train, gaps = np.zeros(len(segment.flux)), np.zeros(len(segment.flux), bool)
     train[windows.cadences], gaps[windows.cadences] = windows.pulses, is_gap
-    return (fill_gaps(train, gaps, segment.model)[0] if is_gap.any() else train)[windows.cadences]
-
-
-@kernel
-def _filtered(rows: np.ndarray, by_lag: np.ndarray) -> np.ndarray:
-    """Each row through its own symmetric filter."""
-    filtered = np.zeros(rows.shape)
-    for row in range(len(rows)):
-        for n in range(rows.shape[1]):
-            for k in range(rows.shape[1]):
-                filtered[row, n] += by_lag[row, np.uint64(abs(n - k))] * rows[row, k]
-    return filtered
-
-
-@kernel
-def _overlaps(first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    """Row by row, the sum of the products of those cadences that lie each lag apart, either way."""
-    overlaps = np.zeros(first.shape)
-    for row in range(len(first)):
-        for n in range(first.shape[1]):
-            for k in range(first.shape[1]):
-                overlaps[row, np.uint64(abs(n - k))] += first[row, n] * second[row, k]
-    return overlaps
+    return fill_gaps(train, gaps, segment.model)[0][windows.cadences]

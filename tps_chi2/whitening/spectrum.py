@@ -6,13 +6,17 @@ pulsation is weighted down rather than subtracted, and no transit loses depth.
 """
 
 from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from scipy import fft, ndimage, special
 
+from tps_chi2.core.compiled import kernel
 from tps_chi2.whitening.combs import form_a_comb, short_comb
+from tps_chi2.whitening.gain import FLAT_GAIN
 from tps_chi2.whitening.noise import BLOCK_CADENCES
-from tps_chi2.whitening.wavelets import FLAT_GAIN, band_responses
+from tps_chi2.whitening.wavelets import band_responses
 
 # Fitted (to quiet Kepler stars, red giants among them):
 CHUNK_CADENCES = 1024
@@ -24,19 +28,33 @@ LINE_EXTRA_POWER = 1.5
 CHANCE_OF_LINE = 1e-4
 MAX_GAIN = 4.0  # gap filling is not good enough for more
 
+_TAPER = np.hanning(CHUNK_CADENCES).astype(np.float32)  # Derived
 
-def flattening_gain(whitened: Sequence[np.ndarray], sigmas: Sequence[np.ndarray]) -> np.ndarray:
+
+@dataclass(frozen=True, eq=False)
+class ChunkPower:
+    """The sum of the power spectra of one series' tapered chunks, and how many there are."""
+
+    total: np.ndarray
+    chunks: int
+
+    @classmethod
+    def of(cls, series: np.ndarray) -> "ChunkPower":
+        """They are spread evenly from end to end, and overlap by about half. A short series has none."""
+        count = max(2 * len(series) // CHUNK_CADENCES - 1, 0)
+        spectra = fft.rfft(_tapered_chunks(series, count, _TAPER)).view(np.float32)
+        return cls(np.einsum("ij,ij->j", spectra, spectra), count)
+
+
+def flattening_gain(whitened: Sequence[ChunkPower], sigmas: Sequence[np.ndarray]) -> np.ndarray:
     """The gain at even steps from zero frequency to Nyquist's, for segments whitened with `sigmas`."""
-    chunks = [chunk for series in whitened for chunk in _chunks(series)]
-    if not chunks:
+    if not (chunks := sum(each.chunks for each in whitened)):
         return FLAT_GAIN
-    taper = np.hanning(CHUNK_CADENCES).astype(np.float32)
-    spectra = fft.rfft(np.array(chunks) * taper).view(np.float32)
-    squares = np.einsum("ij,ij->j", spectra, spectra).astype(float) / (len(chunks) * (taper @ taper))
+    squares = np.sum([each.total for each in whitened], axis=0, dtype=float) / (chunks * (_TAPER @ _TAPER))
     power = (squares[::2] + squares[1::2]) * _double_whitening_excess(max(sigmas, key=np.size))
 
     continuum = np.maximum(ndimage.percentile_filter(power, 35, CONTINUUM_BINS, mode="mirror"), 1e-30)
-    lines = _lines(power / continuum, len(chunks))
+    lines = _lines(power / continuum, chunks)
     if form_a_comb(lines, len(power)):
         return FLAT_GAIN
     spared = np.clip(short_comb(lines, power / continuum)[:, None] + np.arange(-2, 3), 0, len(power) - 1)
@@ -46,7 +64,7 @@ def flattening_gain(whitened: Sequence[np.ndarray], sigmas: Sequence[np.ndarray]
     estimate = np.ones(len(power))
     for bins in SMOOTHING_BINS:
         finer = ndimage.uniform_filter1d(power / estimate, bins, mode="mirror")
-        low, high = _chance_limits(len(chunks) * max(1, bins / 2), CHANCE_OF_STRUCTURE)
+        low, high = _chance_limits(chunks * max(1, bins / 2), CHANCE_OF_STRUCTURE)
         believed = (finer < min(low, 1 / LEAST_DEPARTURE)) | (finer > max(high, LEAST_DEPARTURE))
         blend = ndimage.uniform_filter1d(ndimage.maximum_filter1d(believed * 1.0, bins), bins, mode="mirror")
         estimate *= np.maximum(finer, 1e-6) ** blend
@@ -58,12 +76,17 @@ def flattening_gain(whitened: Sequence[np.ndarray], sigmas: Sequence[np.ndarray]
     return np.minimum((estimate * prominence**LINE_EXTRA_POWER) ** -0.5, MAX_GAIN)
 
 
-def _chunks(series: np.ndarray) -> list[np.ndarray]:
-    """Spread evenly from end to end, and overlapping by about half. A short series has none."""
-    count, room = 2 * len(series) // CHUNK_CADENCES - 1, len(series) - CHUNK_CADENCES
-    return [series[k * room // max(count - 1, 1) :][:CHUNK_CADENCES] for k in range(count)]
+@kernel
+def _tapered_chunks(series: np.ndarray, count: int, taper: np.ndarray) -> np.ndarray:
+    chunks = np.empty((count, len(taper)), np.float32)
+    for k in range(count):
+        chunk = series[k * (len(series) - len(taper)) // max(count - 1, 1) :]
+        for n in range(len(taper)):
+            chunks[k, n] = chunk[n] * taper[n]
+    return chunks
 
 
+@lru_cache(maxsize=64)
 def _chance_limits(spectra: float, chance: float) -> np.ndarray:
     """How low and how high a mean of this many white spectra, which overlap a little, can be by luck."""
     samples = 0.9 * spectra

@@ -4,8 +4,6 @@ Row i of a transform is the paper's band i + 1; the last row is the low-pass rem
 orthonormal, so white noise has the same variance in every band, and the series is circular.
 """
 
-from collections import defaultdict
-from collections.abc import Sequence
 from functools import cache, lru_cache
 
 import numpy as np
@@ -14,13 +12,11 @@ from scipy import fft
 
 from tps_chi2.core.compiled import kernel, subroutine
 from tps_chi2.core.vectors import VECTOR_BYTES, lanes, load, store, zeros
+from tps_chi2.whitening.gain import FLAT_GAIN, apply_gain
 
 MAX_BANDS = 11  # NASA: for a Kepler quarter
 BLOCK_CADENCES = 8  # Chosen: the noise is estimated once for each block
 SHORTEST_SERIES = VECTOR_BYTES // 4  # Derived: one vector of single precision
-FLAT_GAIN = np.ones(1)  # Derived: the same at every frequency
-MOST_TRANSFORMED = 250_000  # Chosen: values in one call of the FFT, which bounds its memory
-ROWS_AT_ONCE = 4  # Chosen: as many as SciPy's FFT fits in one vector
 KEPT_LAGS = 512  # Chosen: so that one cached set of kernels serves every ordinary duration
 
 TAPS = 12  # Paper
@@ -28,6 +24,10 @@ _WAVELET = pywt.Wavelet("db6")
 LOW_PASS, HIGH_PASS = (tuple(np.array(taps, np.float32)) for taps in (_WAVELET.dec_lo, _WAVELET.dec_hi))
 # Derived: centring each filter on its energy lines every band up in time with the flux.
 LOW_CENTRE, HIGH_CENTRE = np.array([LOW_PASS, HIGH_PASS], float) ** 2 @ np.arange(TAPS)
+# Derived: the low pass there and back, halved. It is 1/2 at lag 0, and vanishes at the other even lags.
+ODD_LAGS_OF_LOW_PASS = tuple(
+    (np.correlate(_WAVELET.dec_lo, _WAVELET.dec_lo, "full")[::2] / 2).astype(np.float32)
+)
 
 
 def band_count(length: int) -> int:
@@ -43,7 +43,7 @@ def band_weights(bands: int) -> np.ndarray:
 def transform(series: np.ndarray) -> np.ndarray:
     if len(series) < SHORTEST_SERIES:
         raise ValueError(f"cannot transform fewer than {SHORTEST_SERIES} cadences")
-    return _analyse(np.ascontiguousarray(series, np.float32), band_count(len(series)))
+    return analyse(np.ascontiguousarray(series, np.float32), band_count(len(series)))
 
 
 def inverse_transform(bands: np.ndarray) -> np.ndarray:
@@ -55,98 +55,66 @@ def reweight(bands: np.ndarray, factors: np.ndarray) -> np.ndarray:
     bands, factors = (np.ascontiguousarray(each, np.float32) for each in (bands, factors))
     if bands.shape != (len(factors), BLOCK_CADENCES * factors.shape[1]):
         raise ValueError(f"factors of shape {factors.shape} do not suit bands of shape {bands.shape}")
-    return _synthesise(bands, factors)
-
-
-def of_one_length(series: Sequence[np.ndarray]) -> list[list[int]]:
-    """Their indices, in groups that can go through the FFT together, which is quicker. Largest first."""
-    alike = defaultdict(list)
-    for number, each in enumerate(series):
-        alike[len(each)].append(number)
-    groups = (
-        numbers[first : first + ROWS_AT_ONCE]
-        for numbers in alike.values()
-        for first in range(0, len(numbers), ROWS_AT_ONCE)
-    )
-    return sorted(groups, key=lambda group: -len(group) * len(series[group[0]]))
-
-
-def apply_gain(series: np.ndarray, gain: np.ndarray) -> np.ndarray:
-    """Filter a series, or each row, by a gain given at even steps from zero frequency to Nyquist's."""
-    if len(gain) == 1:
-        return series
-    length = series.shape[-1]
-    return _through(_spectrum(series), gain, _whole_band(length), length).reshape(series.shape)
+    return synthesise(bands, factors)
 
 
 def band_components(
     series: np.ndarray, gain: np.ndarray = FLAT_GAIN, where: np.ndarray | None = None
 ) -> np.ndarray:
     """What each band contributes to the inverse transform. With a flat gain the rows add up to the series."""
-    length = len(series)
-    return _through_bands(_spectrum(series), gain, length, np.arange(length) if where is None else where)
-
-
-def _spectrum(series: np.ndarray) -> np.ndarray:
-    return fft.rfft(np.asarray(series, np.float32).reshape(-1, series.shape[-1]))
-
-
-def _through_bands(spectrum: np.ndarray, gain: np.ndarray, length: int, where: np.ndarray) -> np.ndarray:
-    """Each band's share of a filtered spectrum, back in time at these cadences."""
-    responses, at_once = band_responses(length), max(2 * MOST_TRANSFORMED // length, 1)
-    groups = (responses[first : first + at_once] for first in range(0, len(responses), at_once))
-    return np.concatenate([_through(spectrum, gain, group, length).take(where, axis=1) for group in groups])
-
-
-def _through(spectrum: np.ndarray, gain: np.ndarray, responses: np.ndarray, length: int) -> np.ndarray:
-    return fft.irfft(_filtered(spectrum.view(np.float32), gain, responses, length).view(np.complex64), length)
+    where, count = np.arange(len(series)) if where is None else where, band_count(len(series))
+    return _components(apply_gain(series, gain), count, where.ravel()).reshape(count, *where.shape)
 
 
 @kernel
-def _filtered(spectra: np.ndarray, gain: np.ndarray, responses: np.ndarray, length: int) -> np.ndarray:
-    """spectra * gain * responses, where either may have one row. Spectra are real and imaginary pairs."""
-    rows, bins = max(len(spectra), len(responses)), responses.shape[1]
-    gains, filtered = np.empty(bins, np.float32), np.empty((rows, 2 * bins), np.float32)
-    for k in range(bins):
-        place = 2 * (len(gain) - 1) * k / length
-        below = int(place)
-        low, high = gain[below], gain[min(below + 1, len(gain) - 1)]
-        gains[k] = low + (place - below) * (high - low)
-    for row in range(rows):
-        spectrum, response, out = spectra[row % len(spectra)], responses[row % len(responses)], filtered[row]
-        for k in range(bins):
-            factor = gains[k] * response[k]
-            out[2 * k], out[2 * k + 1] = factor * spectrum[2 * k], factor * spectrum[2 * k + 1]
-    return filtered
+def _components(series: np.ndarray, count: int, where: np.ndarray) -> np.ndarray:
+    """The two filters' powers add up to 1, so a band is what one more smoothing takes away."""
+    components = np.empty((count, len(where)))
+    twice, finer, smooth = np.empty(2 * len(series), np.float32), series, np.empty(len(series), np.float32)
+    for level in range(count - 1):
+        _repeat(finer, twice)
+        _filter(twice, ODD_LAGS_OF_LOW_PASS, (TAPS - 1) / 2, 2 << level, smooth)
+        for n in range(len(smooth)):
+            smooth[n] += np.float32(0.5) * twice[n]
+        for k in range(len(where)):
+            components[level, k] = twice[where[k]] - smooth[where[k]]
+        finer = smooth
+    for k in range(len(where)):
+        components[count - 1, k] = finer[where[k]]
+    return components
 
 
 def band_kernels(length: int, lags: int, gain: np.ndarray = FLAT_GAIN) -> np.ndarray:
-    """The symmetric filters that `band_components` applies, by band and for this many lags from 0."""
-    return _band_kernels(length, max(KEPT_LAGS, lags), gain.tobytes())[:, :lags]
+    """The symmetric filters that `band_components` applies, by band and for at least so many lags from 0."""
+    return _band_kernels(length, max(KEPT_LAGS, lags), gain.tobytes())
 
 
-def band_energies(pulse: np.ndarray, length: int, gain: np.ndarray = FLAT_GAIN) -> np.ndarray:
-    """How the sum of squares of a short pulse, once filtered by `gain`, is shared among the bands."""
-    return band_kernels(length, len(pulse), gain**2) @ overlap_by_lag(pulse)
+def band_energies(pulses: np.ndarray, length: int, gain: np.ndarray = FLAT_GAIN) -> np.ndarray:
+    """How the sum of squares of a short pulse, or of each row, is shared among the bands after `gain`."""
+    rows, width = np.ascontiguousarray(np.atleast_2d(pulses), float), pulses.shape[-1]
+    energies = overlaps_by_lag(rows, rows) @ band_kernels(length, width, gain**2)[:, :width].T
+    return energies.reshape(*pulses.shape[:-1], energies.shape[1])
 
 
-def overlap_by_lag(pulse: np.ndarray) -> np.ndarray:
-    """The pulse's products with itself, each positive lag standing for the negative one too."""
-    overlap = np.correlate(pulse, pulse, "full")[len(pulse) - 1 :]
-    overlap[1:] *= 2
-    return overlap
-
-
-@lru_cache(maxsize=32)
-def _whole_band(length: int) -> np.ndarray:
-    return np.ones((1, length // 2 + 1), np.float32)
+@kernel
+def overlaps_by_lag(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """Row by row, the sum of the products of those cadences that lie each lag apart, either way."""
+    rows, width = first.shape
+    overlaps = np.empty((rows, width))
+    for row in range(rows):
+        for lag in range(width):
+            total = 0.0
+            for n in range(np.uint64(width - lag)):
+                later = n + np.uint64(lag)
+                total += first[row, n] * second[row, later] + first[row, later] * second[row, n]
+            overlaps[row, lag] = total if lag else total / 2
+    return overlaps
 
 
 @lru_cache(maxsize=32)
 def _band_kernels(length: int, lags: int, gain_bytes: bytes) -> np.ndarray:
-    impulse = np.ones((1, length // 2 + 1), np.complex64)
     gain = np.frombuffer(gain_bytes).copy()  # a kernel would be compiled again for a read-only one
-    return _through_bands(impulse, gain, length, np.arange(lags) % length).astype(float)
+    return band_components(np.eye(1, length, dtype=np.float32)[0], gain, np.arange(lags) % length)
 
 
 @cache
@@ -167,7 +135,7 @@ def band_responses(length: int) -> np.ndarray:
 
 
 @kernel
-def _analyse(series: np.ndarray, count: int) -> np.ndarray:
+def analyse(series: np.ndarray, count: int) -> np.ndarray:
     bands = np.empty((count, len(series)), np.float32)
     twice = np.empty(2 * len(series), np.float32)
     smooth = series
@@ -180,7 +148,7 @@ def _analyse(series: np.ndarray, count: int) -> np.ndarray:
 
 
 @kernel
-def _synthesise(bands: np.ndarray, factors: np.ndarray) -> np.ndarray:
+def synthesise(bands: np.ndarray, factors: np.ndarray) -> np.ndarray:
     twice = np.empty(2 * bands.shape[1], np.float32)
     smooth, detail = np.empty(bands.shape[1], np.float32), np.empty(bands.shape[1], np.float32)
     _scale(bands[-1], factors[-1], smooth)

@@ -10,9 +10,12 @@ from tps_chi2.config import Settings
 from tps_chi2.core.lightcurve import HOURS_PER_DAY
 from tps_chi2.core.memory import remembered
 from tps_chi2.core.threads import thread_map
+from tps_chi2.whitening.gain import apply_gain
 from tps_chi2.whitening.noise import BLOCK_CADENCES, band_noise
-from tps_chi2.whitening.spectrum import flattening_gain
-from tps_chi2.whitening.wavelets import FLAT_GAIN, apply_gain, reweight, transform
+from tps_chi2.whitening.spectrum import ChunkPower, flattening_gain
+from tps_chi2.whitening.wavelets import reweight, transform
+
+SegmentNoise = tuple[np.ndarray, ChunkPower | None]  # sigma; and what is left once that is divided out
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,20 +90,24 @@ def estimate_noise(
     segments: Sequence[ConditionedSegment], windows_cadences: Sequence[int], settings: Settings
 ) -> list[tuple[list[np.ndarray], np.ndarray]]:
     """For each window, every segment's sigma and the star's spectral gain."""
-    flatten = settings.whiten.flatten_spectrum
-    measured = thread_map(lambda segment: _noise_of(segment, tuple(windows_cadences), flatten), segments)
-    noise = []
-    for k in range(len(windows_cadences)):
-        sigmas, white = [each[k][0] for each in measured], [each[k][1] for each in measured]
-        noise.append((sigmas, flattening_gain(white, sigmas) if flatten else FLAT_GAIN))
-    return noise
+    windows, flatten = tuple(windows_cadences), settings.whiten.flatten_spectrum
+    measured = thread_map(lambda segment: segment_noise(segment, windows, flatten), segments)
+    return [star_noise([each[k] for each in measured]) for k in range(len(windows_cadences))]
 
 
 @remembered
-def _noise_of(
-    segment: ConditionedSegment, windows_cadences: Sequence[int], with_flux: bool
-) -> list[tuple[np.ndarray, np.ndarray]]:
-    """For each window, sigma, and if asked the noise with that divided out."""
+def segment_noise(
+    segment: ConditionedSegment, windows_cadences: Sequence[int], with_spectrum: bool
+) -> list[SegmentNoise]:
+    """For each window."""
     bands = transform(segment.noise_flux)
     sigmas = [band_noise(bands, segment.shows_noise, window) for window in windows_cadences]
-    return [(s, reweight(bands, 1 / s)[segment.unpadded] if with_flux else np.empty(0)) for s in sigmas]
+    if not with_spectrum:
+        return [(sigma, None) for sigma in sigmas]
+    return [(sigma, ChunkPower.of(reweight(bands, 1 / sigma)[segment.unpadded])) for sigma in sigmas]
+
+
+def star_noise(segments: Sequence[SegmentNoise]) -> tuple[list[np.ndarray], np.ndarray]:
+    """Every segment's sigma, and the star's spectral gain."""
+    sigmas = [sigma for sigma, _ in segments]
+    return sigmas, flattening_gain([power for _, power in segments if power], sigmas)

@@ -4,7 +4,7 @@ import numpy as np
 
 from tps_chi2.conditioning.segments import condition
 from tps_chi2.core.lightcurve import LightCurve
-from tps_chi2.detection.single_events import matched_filters
+from tps_chi2.detection.matched_filter import MatchedFilter
 from tps_chi2.studies.injection.steady import YARDSTICK
 from tps_chi2.studies.transit_model import Planet, transit_flux
 from tps_chi2.whitening.noise import BLOCK_CADENCES
@@ -21,8 +21,10 @@ class StarNoise:
         self._cadence_days = star.cadence_days
         conditioned = condition(star, YARDSTICK)
         (whitener,) = whiten(conditioned, YARDSTICK, [WINDOW_FOR_HOURS]).whiteners
-        sigmas = [white.sigma for white in whitener.segments]
-        self._filters = matched_filters(conditioned.segments, sigmas, whitener.gain, YARDSTICK)
+        self._filters = [
+            MatchedFilter.of(segment, white.sigma, whitener.gain, YARDSTICK.ses)
+            for segment, white in zip(conditioned.segments, whitener.segments, strict=True)
+        ]
         self._cadences = [np.flatnonzero(segment.weight > 0) for segment in conditioned.segments]
         self.time_days = np.concatenate(
             [each.time_days[seen] for each, seen in zip(conditioned.segments, self._cadences, strict=True)]
