@@ -5,8 +5,8 @@
 STARS holds a folder of light curves for each star with no known signal. Each trial adds a limb-darkened
 planet just above the threshold, where the fast fold is most likely to miss, to a random run of quarters.
 The exhaustive fold is the tests' twin, run over the periods around the planet's, at every duration.
-Both folds see the star as it is, glitches and all. The first figure counts only the ephemerides that touch
-the planet's transits. The second counts any epoch, such as a glitch's, which the fast fold drops on purpose.
+The first figure counts its highest MES, whatever gave it. That can be one glitch plus noise, at an epoch
+that is not the planet's. The fast fold takes such glitches out; for the second figure both folds do.
 """
 
 import argparse
@@ -17,17 +17,15 @@ from pathlib import Path
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from tps_chi2.conditioning.segments import condition
-from tps_chi2.config.loading import load_settings
+from tps_chi2 import condition, load_settings, single_events, whiten
 from tps_chi2.detection.fold import above_the_noise, fold
+from tps_chi2.detection.glitches import dominating_glitches, without_glitches
 from tps_chi2.detection.periods import period_range_days
-from tps_chi2.detection.single_events import single_events
 from tps_chi2.io.discovery import discover
 from tps_chi2.io.light_curves import read_star
-from tps_chi2.whitening.whitener import whiten
 
 sys.path.insert(0, str(Path(__file__).parents[2] / "tests"))
-from exhaustive_fold import exhaustive_mes
+from exhaustive_fold import exhaustive_fold
 
 TRIALS_PER_HOST = 2
 ENOUGH = 0.98
@@ -57,47 +55,49 @@ def with_planet(star, quiet_events, settings, rng):
 
 
 def trial(events, planet, settings):
-    """The exhaustive and the fast fold's MES: near the planet's period, and then through its transits too."""
-    first = events.series[0]
-    near = planet.period_days * (1 + np.array([-1, 1]) * 2 * planet.duration_days / first.span_days)
-    slow = [
-        max(exhaustive_mes(one, settings.fold, near, own) for one in events.series) for own in (None, planet)
-    ]
-    if slow[0] < settings.fold.mes_threshold:
-        return np.array([slow, [0, 0]])
+    """The top MES near the planet's period: exhaustive, exhaustive past glitches, and fast."""
+    series = events.series
+    near = planet.period_days * (1 + np.array([-1, 1]) * 2 * planet.duration_days / series[0].span_days)
+
+    def best_in(series):
+        return max((exhaustive_fold(one, settings.fold, near) for one in series), key=lambda each: each.mes)
+
+    highest = steady = best_in(series)
+    if highest.mes < settings.fold.mes_threshold:
+        return highest.mes, steady.mes, np.nan
+    while steady.mes and (glitches := dominating_glitches(series, [steady.ephemeris])):
+        steady = best_in(series := without_glitches(series, glitches))
     found = fold(events, settings).candidates
-    nearby = [each for each in found if abs(each.ephemeris.period_days - planet.period_days) < np.ptp(near)]
-    times = planet.transit_times(first.start_days, first.stop_days)
-    own = [each for each in nearby if np.abs(each.ephemeris.offset_days(times)).min() < planet.duration_days]
-    return np.array([slow, [max((each.mes for each in some), default=0) for some in (nearby, own)]])
+    nearby = [
+        each.mes for each in found if abs(each.ephemeris.period_days - planet.period_days) < np.ptp(near)
+    ]
+    return highest.mes, steady.mes, max(nearby, default=0)
 
 
 def measure(folder, preset, trials=500, quarters=4, seed=2):
     """A few lines of report."""
     keeping_all, rng = load_settings(preset, ["max_candidates=10000"]), np.random.default_rng(seed)
     stars = [read_star(files.paths, keeping_all.ingest)[0] for files in discover([folder])]
-    lines, at_its_period, of_the_planet = [], [], []
-    while len(of_the_planet) < trials:
+    lines, of_highest, of_steady = [], [], []
+    while len(of_highest) < trials:
         host = stars[rng.integers(len(stars))]
         first = rng.integers(max(1, len(host.segments) - quarters + 1))
         host = replace(host, segments=host.segments[first : first + quarters])
         settings = above_the_noise(keeping_all, host)
         quiet_events = events_of(host, settings)
-        for _ in range(min(TRIALS_PER_HOST, trials - len(of_the_planet))):
+        for _ in range(min(TRIALS_PER_HOST, trials - len(of_highest))):
             star, planet = with_planet(host, quiet_events, settings, rng)
-            slow, fast = trial(events_of(star, settings), planet, settings)
-            for ratios, theirs, ours in zip((at_its_period, of_the_planet), slow, fast, strict=True):
-                if theirs >= settings.fold.mes_threshold:
-                    ratios.append(ours / theirs)
-            if slow[1] >= settings.fold.mes_threshold and fast[1] < ENOUGH * slow[1]:
+            highest, steady, fast = trial(events_of(star, settings), planet, settings)
+            for ratios, slow in ((of_highest, highest), (of_steady, steady)):
+                if slow >= settings.fold.mes_threshold:
+                    ratios.append(fast / slow)
+            if steady >= settings.fold.mes_threshold and fast < ENOUGH * steady:
                 lines.append(
                     f"  missed on {star.target_id}: {planet.period_days:.2f} d, "
-                    f"{planet.duration_hours:.1f} h, MES {slow[1]:.2f}; reached {fast[1]:.2f}"
+                    f"{planet.duration_hours:.1f} h, MES {steady:.2f}; reached {fast:.2f}"
                 )
-    own, other = (
-        f"{np.sum(np.array(each) >= ENOUGH)} of {len(each)}" for each in (of_the_planet, at_its_period)
-    )
-    summary = f"{preset}: the planet {own}, median ratio {np.median(of_the_planet):.3f}; any epoch {other}"
+    first, second = (f"{np.sum(np.array(each) >= ENOUGH)} of {len(each)}" for each in (of_highest, of_steady))
+    summary = f"{preset}: {first}; past glitches {second}, median ratio {np.median(of_steady):.3f}"
     return "\n".join([summary, *lines])
 
 

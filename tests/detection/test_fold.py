@@ -1,7 +1,18 @@
 import numpy as np
 import pytest
-from exhaustive_fold import exhaustive_mes
-from toy_stars import events_of, noise_star, preset, same_transits, with_dip, with_planet
+from exhaustive_fold import exhaustive_fold
+from scipy.signal import butter, lfilter
+from toy_stars import (
+    NOISE,
+    box_train,
+    events_of,
+    noise_star,
+    plus,
+    preset,
+    same_transits,
+    with_dip,
+    with_planet,
+)
 
 from tps_chi2.conditioning.segments import condition
 from tps_chi2.core.ephemeris import Ephemeris
@@ -34,7 +45,7 @@ def test_fast_fold_reaches_the_exhaustive_folds_mes(seed):
     star = with_planet(noise_star(seed, 2, 1000, red=0.3 * (seed % 2)), planet, 10 + 6 * (seed % 2))
     settings = preset("paper", "fold.min_period_days=2")
     events = events_of(star, settings)
-    slow = max(exhaustive_mes(series, settings.fold) for series in events.series)
+    slow = max(exhaustive_fold(series, settings.fold).mes for series in events.series)
     assert slow > 6
     assert 0.98 * slow <= fold(events, settings).top_mes <= 1.12 * slow
 
@@ -90,6 +101,35 @@ def test_glitches_do_not_hide_a_weak_planet():
     found = fold(events_of(star, settings), settings)
     assert found.top_mes > 50
     assert any(same_transits(each.ephemeris, planet, star.span_days) for each in found.candidates[:3])
+
+
+def test_a_planet_keeps_the_mes_of_a_transit_that_was_taken_out_with_a_glitch():
+    planet, settings = Ephemeris(61.3, 120, 5), preset("paper", "whiten.durations_hours=[5]")
+    star = with_dip(with_planet(noise_star(2), planet, 13), 242.2, 4, 12 * NOISE)
+    events = events_of(star, settings)
+    whole, _ = events.series[0].mes_and_scatter(events.series[0].transit_samples(planet))
+    found = fold(events, settings)
+    own = [each.mes for each in found.candidates if same_transits(each.ephemeris, planet, star.span_days)]
+    assert found.top_mes > 1.5 * whole
+    assert max(own) >= 0.99 * whole
+
+
+def test_short_transits_are_found_where_only_the_fastest_changes_are_quiet():
+    settings, rng = preset("default", "whiten.durations_hours=[1]"), np.random.default_rng(0)
+    modes = butter(8, 0.55)
+    star = plus(
+        noise_star(1), lambda time_days: 30 * NOISE * lfilter(*modes, rng.normal(size=len(time_days)))
+    )
+    (quiet,) = events_of(star, settings).series
+    ratios = []
+    for period in np.linspace(3, 9, 12):
+        planet = Ephemeris(period, 101, 1)
+        depth = 10 / np.sqrt(quiet.denominator[quiet.transit_samples(planet)].sum())
+        events = events_of(plus(star, lambda days, p=planet, d=depth: -d * box_train(p, days)), settings)
+        slow = exhaustive_fold(events.series[0], settings.fold, (0.999 * period, 1.001 * period)).mes
+        assert slow > 6
+        ratios.append(fold(events, settings).top_mes / slow)
+    assert min(ratios) >= 0.98
 
 
 def test_a_few_loud_events_do_not_take_every_place_among_the_candidates():

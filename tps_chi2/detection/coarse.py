@@ -26,8 +26,8 @@ from tps_chi2.detection.single_events import EventSeries
 TYPICAL_RECOVERY = 0.8  # of the true MES, by a rough fold
 WORST_RECOVERY = 0.62
 POOR_RECOVERY = 0.72
-TRIGGERS_PER_BASE_PERIOD = 0.3  # a band's quota, which so follows its number of ephemerides
-LEAST_TRIGGERS = 2
+TRIGGERS_PER_BASE_PERIOD = 0.4  # a band's quota, which so follows its number of ephemerides
+LEAST_TRIGGERS = 5
 CROWDED_TRIGGERS = 24  # more for a band where the star has high peaks of its own
 HIGHEST_TARGET_MES = 7.1  # Paper: the threshold.
 # Chosen:

@@ -1,7 +1,7 @@
 """From single events to candidates: scan, refine, and fold again if a glitch dominates."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,8 +12,9 @@ from tps_chi2.core.compiled import kernel
 from tps_chi2.core.ephemeris import Ephemeris
 from tps_chi2.core.lightcurve import LightCurve
 from tps_chi2.detection.coarse import Triggers, find_triggers
-from tps_chi2.detection.glitches import dominating_glitches, without_glitches
+from tps_chi2.detection.glitches import DOMINATED_ETA, dominating_glitches, without_glitches
 from tps_chi2.detection.periods import noise_peak_mes, period_range_days
+from tps_chi2.detection.ranking import by_mes, distinct, in_turn, steadiness
 from tps_chi2.detection.refine import first_look, look_again, refine
 from tps_chi2.detection.single_events import EventSeries, SingleEvents
 
@@ -66,27 +67,40 @@ def fold_from(triggers: Sequence[Triggers], single_events: SingleEvents, setting
     if not ranges:
         return Candidates((), np.nan, (np.nan, np.nan), 0)
 
-    trial_periods = sum(group.trial_periods for group in triggers)
     peaks = first_look(series, triggers, settings.fold)
-    candidates = _refined(series, peaks, 0, settings.fold)
-    top_mes = candidates[0].mes if candidates else np.nan
-    superseded: list[Candidate] = []
-    for _ in range(settings.fold.max_refolds):
-        glitches = dominating_glitches(series, [each.ephemeris for each in candidates])
-        if not glitches:
+    summits = refine(series, peaks, settings.fold.max_candidates, settings.fold)
+    top_mes = float(summits["mes"][0]) if len(summits) else np.nan
+    summits = _past_glitches(series, peaks, summits, settings.fold)
+    crossing = _as_candidates(series, summits[summits["mes"] >= settings.fold.mes_threshold], settings.fold)
+    searched = min(low for low, _ in ranges), max(high for _, high in ranges)
+    return Candidates(tuple(crossing), top_mes, searched, sum(group.trial_periods for group in triggers))
+
+
+def _past_glitches(
+    series: Sequence[EventSeries], peaks: np.ndarray, summits: np.ndarray, settings: FoldSettings
+) -> np.ndarray:
+    """The summits, and those that appear once the glitches that carry the highest are taken out.
+
+    Of those that a glitch carries, only the highest stays, to show the user what was there.
+    """
+    whole, carried, steady = series, summits[:0], summits[:0]
+    for _ in range(settings.max_refolds):
+        leaders = (each.ephemeris for each in _as_candidates(series, summits, settings))
+        if not (glitches := dominating_glitches(series, leaders)):
             break
-        superseded.append(candidates[0])  # kept so that the user sees what was there, and why it fails
+        carried = np.append(carried, summits[:1])
+        steady = np.append(steady, summits[1:][steadiness(series, summits[1:]) >= DOMINATED_ETA])
         series = without_glitches(series, glitches)
         if len(glitches) > GLITCHES_A_SCAN_CAN_BEAR:
-            peaks = first_look(series, find_triggers(series, settings.fold), settings.fold)
+            peaks = first_look(series, find_triggers(series, settings), settings)
         else:
-            peaks = look_again(series, peaks, settings.fold)
-        candidates = _refined(series, peaks, len(superseded), settings.fold)
-
-    crossing = [each for each in superseded + candidates if each.mes >= settings.fold.mes_threshold]
-    crossing.sort(key=lambda candidate: -candidate.mes)
-    searched = min(low for low, _ in ranges), max(high for _, high in ranges)
-    return Candidates(tuple(crossing[: settings.fold.max_candidates]), top_mes, searched, trial_periods)
+            peaks = look_again(series, peaks, settings)
+        places = max(settings.max_candidates - len(carried), 1)
+        summits = refine(series, peaks, places, settings)
+    if not len(carried):
+        return summits
+    others = in_turn(whole, distinct(whole, by_mes(np.append(steady, summits))), places)
+    return by_mes(np.append(carried, others)[: settings.max_candidates])
 
 
 def joined(folds: Sequence[Candidates]) -> Candidates:
@@ -100,17 +114,15 @@ def joined(folds: Sequence[Candidates]) -> Candidates:
     )
 
 
-def _refined(
-    series: Sequence[EventSeries], peaks: np.ndarray, places_taken: int, settings: FoldSettings
-) -> list[Candidate]:
-    candidates, places = [], max(settings.max_candidates - places_taken, 1)
-    for mes, period, epoch, index in refine(series, peaks, places, settings).tolist():
+def _as_candidates(
+    series: Sequence[EventSeries], peaks: np.ndarray, settings: FoldSettings
+) -> Iterator[Candidate]:
+    for mes, period, epoch, index in peaks.tolist():
         own = series[index]
         first, stride = _transits_with_data(own.denominator, period, epoch)
         # If only every k-th transit has data, k times the period is the plainer reading of the same events.
         stride = stride if stride * period * own.step_days <= settings.max_period_days else 1
-        candidates.append(Candidate(own.ephemeris(stride * period, epoch + first * period), mes))
-    return candidates
+        yield Candidate(own.ephemeris(stride * period, epoch + first * period), mes)
 
 
 @kernel

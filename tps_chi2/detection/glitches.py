@@ -1,6 +1,6 @@
 """Single large events, each of which pairs with noise at every long period and crowds out real signals."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -16,7 +16,7 @@ DOMINATED_ETA = 3.0  # Derived: MES / sqrt(reduced χ²) is 1 for a lone event, 
 Span = tuple[float, float]  # days from the start of the series
 
 
-def dominating_glitches(series: Sequence[EventSeries], ephemerides: Sequence[Ephemeris]) -> list[Span]:
+def dominating_glitches(series: Sequence[EventSeries], ephemerides: Iterable[Ephemeris]) -> list[Span]:
     """The events that carry the leading candidates, down to the first that looks periodic."""
     by_duration = {one.duration_hours: one for one in series}
     glitches: list[Span] = []

@@ -24,19 +24,24 @@ def in_turn(series: Sequence[EventSeries], peaks: np.ndarray, places: int) -> np
     peaks = by_mes(peaks)
     if len(peaks) <= places:
         return peaks
-    steadiness, turn = np.empty(len(peaks)), np.arange(len(peaks))
-    for index in np.unique(peaks["series"]):
-        _eta(series[index].numerator, series[index].denominator, peaks, index, steadiness)
-    steadiest = np.argsort(-steadiness, kind="stable")
+    steadiest, turn = np.argsort(-steadiness(series, peaks), kind="stable"), np.arange(len(peaks))
     turn[steadiest] = np.minimum(steadiest, turn)
     return peaks.take(np.argsort(turn, kind="stable"))
+
+
+def steadiness(series: Sequence[EventSeries], peaks: np.ndarray) -> np.ndarray:
+    """Each peak's MES over the root of its events' reduced χ², if that is above 1."""
+    eta = np.empty(len(peaks))
+    for index in np.unique(peaks["series"]):
+        _eta(series[index].numerator, series[index].denominator, peaks, index, eta)
+    return eta
 
 
 @kernel
 def _eta(
     numerator: np.ndarray, denominator: np.ndarray, peaks: np.ndarray, index: int, out: np.ndarray
 ) -> None:
-    """For the peaks of this series: the MES over the root of the events' reduced χ², if that is above 1."""
+    """For the peaks of this series."""
     for k in range(len(peaks)):
         if peaks[k]["series"] == index:
             period, n_sum, d_sum, squares, events = peaks[k]["period"], 0.0, 1e-30, 0.0, 0

@@ -1,7 +1,7 @@
 """The exact MES = ΣN / sqrt(ΣD), maximised on a small grid around each rough ephemeris."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -33,6 +33,9 @@ class Grid:
     epoch_steps_per_sample: int = 1
 
 
+Trial = tuple[int, np.ndarray, list[Grid]]  # a series, the peaks to try on it, and the grids to climb in turn
+
+
 def first_look(
     series: Sequence[EventSeries], triggers: Sequence[Triggers], settings: FoldSettings
 ) -> np.ndarray:
@@ -48,7 +51,7 @@ def look_again(series: Sequence[EventSeries], peaks: np.ndarray, settings: FoldS
     forgotten = peaks.copy()
     forgotten["mes"] = 0
     trials = [
-        (index, np.flatnonzero(peaks["series"] == index), Grid(0, 1, one.duration_samples / 4))
+        (index, np.flatnonzero(peaks["series"] == index), [Grid(0, 1, one.duration_samples / 4)])
         for index, one in enumerate(series)
     ]
     peaks = _best_duration(series, forgotten, trials, settings)
@@ -58,17 +61,14 @@ def look_again(series: Sequence[EventSeries], peaks: np.ndarray, settings: FoldS
 def refine(series: Sequence[EventSeries], peaks: np.ndarray, most: int, settings: FoldSettings) -> np.ndarray:
     """At most so many distinct peaks, each moved to its summit, highest first."""
     peaks = distinct(series, in_turn(series, peaks, most), most)
-    peaks = distinct(series, by_mes(_on_final_grid(series, peaks, NEIGHBOUR_DURATION_RATIO, settings)))
+    peaks = distinct(series, by_mes(_at_nearby_durations(series, peaks, NEIGHBOUR_DURATION_RATIO, settings)))
     peaks = in_turn(series, peaks, POLISHED_PEAKS)
-    best = _on_final_grid(series, peaks[:POLISHED_PEAKS], NEIGHBOUR_DURATION_RATIO**2, settings)
-
-    def polish_those_of(index: int) -> None:
-        own, limits = np.flatnonzero(indices == index), period_range_days(series[index], settings)
-        best.put(own, polish(series[index], best.take(own), limits, settings))
-
-    indices = best["series"].copy()
-    thread_map(polish_those_of, np.unique(indices))
-    peaks[:POLISHED_PEAKS] = best
+    best = _at_nearby_durations(series, peaks[:POLISHED_PEAKS], NEIGHBOUR_DURATION_RATIO**2, settings)
+    peaks[:POLISHED_PEAKS] = _at_nearby_durations(series, best, 1, settings, [fine_grid])
+    peaks = by_mes(peaks)
+    # Another duration may lose on the final grid and win between its points.
+    best, grids = peaks[:LEAST_PEAKS], [final_grid, fine_grid]
+    peaks[:LEAST_PEAKS] = _at_nearby_durations(series, best, NEIGHBOUR_DURATION_RATIO, settings, grids)
     return distinct(series, by_mes(peaks))
 
 
@@ -79,12 +79,10 @@ def final_grid(series: EventSeries, settings: FoldSettings) -> Grid:
     return Grid(0.6 * duration, drift_step, 0.35 * duration, 1 if mismatch * duration >= 1 else 2)
 
 
-def polish(
-    series: EventSeries, peaks: np.ndarray, limits_days: tuple[float, float], settings: FoldSettings
-) -> np.ndarray:
-    """Look between the points of the final grid, which would otherwise blur a strong signal."""
+def fine_grid(series: EventSeries, settings: FoldSettings) -> Grid:
+    """Between the points of the final grid, which would otherwise blur a strong signal."""
     step = final_grid(series, settings).drift_step
-    return climb(series, peaks, Grid(step, step / 6, step / 2, 3), limits_days, settings.min_transits)
+    return Grid(step, step / 6, step / 2, 3)
 
 
 def climb(
@@ -118,20 +116,24 @@ def _around_triggers(series: Sequence[EventSeries], triggers: Triggers, settings
 
     others = sorted({triggers.members[0], triggers.members[-1]} - {triggers.scanned})
     everyone, reach_days = np.arange(len(peaks)), 0.5 * size * scanned.step_days
-    trials = [(index, everyone, Grid(0, 1, reach_days / series[index].step_days)) for index in others]
+    trials = [(index, everyone, [Grid(0, 1, reach_days / series[index].step_days)]) for index in others]
     return _best_duration(series, peaks, trials, settings)
 
 
-def _on_final_grid(
-    series: Sequence[EventSeries], peaks: np.ndarray, ratio: float, settings: FoldSettings
+def _at_nearby_durations(
+    series: Sequence[EventSeries],
+    peaks: np.ndarray,
+    ratio: float,
+    settings: FoldSettings,
+    grids: Sequence[Callable[[EventSeries, FoldSettings], Grid]] = (final_grid,),
 ) -> np.ndarray:
-    """Try each peak at all durations within `ratio` of its own."""
+    """Try each peak at all durations within `ratio` of its own, on each grid in turn."""
     log_hours = np.log([one.duration_hours for one in series])
     trials = [
         (
             index,
             np.flatnonzero(np.abs(log_hours[peaks["series"]] - log_hours[index]) <= np.log(ratio)),
-            final_grid(one, settings),
+            [grid(one, settings) for grid in grids],
         )
         for index, one in enumerate(series)
     ]
@@ -141,13 +143,13 @@ def _on_final_grid(
 def _best_duration(
     series: Sequence[EventSeries],
     peaks: np.ndarray,
-    trials: list[tuple[int, np.ndarray, Grid]],
+    trials: list[Trial],
     settings: FoldSettings,
 ) -> np.ndarray:
-    """The best outcome for each peak of the trials, each a series, the peaks to try on it and a grid."""
+    """The best outcome for each peak of the trials."""
 
-    def attempt(trial: tuple[int, np.ndarray, Grid]) -> np.ndarray:
-        index, chosen, grid = trial
+    def attempt(trial: Trial) -> np.ndarray:
+        index, chosen, grids = trial
         moved = peaks.take(chosen)
         stretch = steps_days[moved["series"]] / steps_days[index]
         moved["period"], moved["epoch"], moved["series"] = (
@@ -156,7 +158,9 @@ def _best_duration(
             index,
         )
         limits = period_range_days(series[index], settings)
-        return climb(series[index], moved, grid, limits, settings.min_transits)
+        for grid in grids:
+            moved = climb(series[index], moved, grid, limits, settings.min_transits)
+        return moved
 
     steps_days = np.array([one.step_days for one in series])
     trials = [trial for trial in trials if len(trial[1])]

@@ -8,13 +8,13 @@ import numpy as np
 
 from tps_chi2.core.compiled import kernel
 from tps_chi2.core.threads import thread_map
-from tps_chi2.detection.matching import SAMPLES_PER_CADENCE
 from tps_chi2.detection.single_events import EventSeries, ses_of
 
 # Fitted (to planets just above the threshold in quiet Kepler stars): least correlations.
 SHARED_SCAN_MATCH = 0.85  # between a duration's SES and the one scanned for it
 NEIGHBOUR_SCAN_MATCH = 0.72  # the same for the next duration, or very red stars would need a scan for each
 BIN_MATCH = 0.45  # of the SES with itself a bin later
+LEAST_BIN_SAMPLES = 2  # on a pulsator only the fastest changes count, and a whole cadence blurs them away
 # Chosen: enough samples to measure those to 0.01, and a clip that keeps glitches out of them.
 COMPARED_SAMPLES = 8_000
 CORE_SES = 3.0
@@ -56,7 +56,7 @@ class Likeness:
         """Half a duration in white noise; less in red noise, where only the edges of a transit stand out."""
         duration = self._series[index].duration_samples
         longest = max(1, round(duration / 2))
-        lags = range(min(int(max(SAMPLES_PER_CADENCE, duration / 5)), longest), longest + 1)
+        lags = range(min(int(max(LEAST_BIN_SAMPLES, duration / 5)), longest), longest + 1)
 
         def is_too_long(lag: int) -> bool:
             later = self._sample(index, lag, CORE_SES)

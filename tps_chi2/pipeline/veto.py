@@ -12,7 +12,7 @@ from tps_chi2.core.lightcurve import LightCurve
 from tps_chi2.core.results import Vetted
 from tps_chi2.detection.lone_peaks import nearest_series
 from tps_chi2.detection.ranking import PEAK
-from tps_chi2.detection.refine import Grid, climb, polish
+from tps_chi2.detection.refine import Grid, climb, fine_grid
 from tps_chi2.detection.single_events import EventSeries, series_for
 from tps_chi2.pipeline.characterise import characterise
 from tps_chi2.pipeline.cleaning import Look, clean_and_look, look_past_giants, masks_of
@@ -126,9 +126,8 @@ def _refined(series: EventSeries, signal: ListedSignal, settings: Settings) -> E
     peak["epoch"] = (given.counted_from(orbits_to_middle).epoch_days - series.start_days) / series.step_days
     grid = Grid(drift_reach, max(duration / 10, 1.0), min(epoch_reach, period / 2))
     any_period = (given.period_days / 2, np.inf)
-    peak = polish(
-        series, climb(series, peak, grid, any_period, settings.fold.min_transits), any_period, settings.fold
-    )
+    for each in grid, fine_grid(series, settings.fold):
+        peak = climb(series, peak, each, any_period, settings.fold.min_transits)
     return (
         series.ephemeris(float(peak["period"][0]), float(peak["epoch"][0])) if peak["mes"][0] > 0 else given
     )
