@@ -23,6 +23,7 @@ from tps_chi2.detection.fast_fold import scan, trial_periods
 from tps_chi2.detection.fold import fold, fold_from
 from tps_chi2.detection.periods import can_show_transits
 from tps_chi2.detection.single_events import single_events
+from tps_chi2.pipeline.search import search_star
 from tps_chi2.whitening.whitener import whiten
 
 
@@ -112,6 +113,14 @@ def test_a_planet_keeps_the_mes_of_a_transit_that_was_taken_out_with_a_glitch():
     own = [each.mes for each in found.candidates if same_transits(each.ephemeris, planet, star.span_days)]
     assert found.top_mes > 1.5 * whole
     assert max(own) >= 0.99 * whole
+
+
+@pytest.mark.parametrize(("seed", "period", "dip_days"), [(102, 8.73, 129.325), (68, 4.0, 114.824)])
+def test_an_ephemeris_that_a_glitch_has_pulled_aside_does_not_replace_the_true_one(seed, period, dip_days):
+    planet, settings = Ephemeris(period, 103, 4), preset("paper", "whiten.durations_hours=[2,3,5,7.5]")
+    star = with_dip(with_planet(noise_star(seed, 2), planet, 10), dip_days, 4, 7.1 * NOISE)
+    (tce,) = search_star(star, settings).tces
+    assert same_transits(tce.ephemeris, planet, star.span_days)
 
 
 def test_short_transits_are_found_where_only_the_fastest_changes_are_quiet():

@@ -14,11 +14,12 @@ from tps_chi2.core.lightcurve import LightCurve
 from tps_chi2.detection.coarse import Triggers, find_triggers
 from tps_chi2.detection.glitches import DOMINATED_ETA, dominating_glitches, without_glitches
 from tps_chi2.detection.periods import noise_peak_mes, period_range_days
-from tps_chi2.detection.ranking import by_mes, distinct, in_turn, steadiness
+from tps_chi2.detection.ranking import by_mes, mes_and_steadiness
 from tps_chi2.detection.refine import first_look, look_again, refine
 from tps_chi2.detection.single_events import EventSeries, SingleEvents
 
 GLITCHES_A_SCAN_CAN_BEAR = 6  # Chosen: the rough scan squeezes large events, so a few do not crowd it
+UNHARMED_SHARE = 0.99  # Chosen: of the MES. The fold's grid blurs it by as much.
 
 
 @dataclass(frozen=True)
@@ -67,40 +68,42 @@ def fold_from(triggers: Sequence[Triggers], single_events: SingleEvents, setting
     if not ranges:
         return Candidates((), np.nan, (np.nan, np.nan), 0)
 
+    trial_periods = sum(group.trial_periods for group in triggers)
     peaks = first_look(series, triggers, settings.fold)
     summits = refine(series, peaks, settings.fold.max_candidates, settings.fold)
     top_mes = float(summits["mes"][0]) if len(summits) else np.nan
-    summits = _past_glitches(series, peaks, summits, settings.fold)
-    crossing = _as_candidates(series, summits[summits["mes"] >= settings.fold.mes_threshold], settings.fold)
+    crossing: dict[Ephemeris, Candidate] = {}
+    for each in _as_candidates(series, _past_glitches(series, peaks, summits, settings.fold), settings.fold):
+        crossing.setdefault(each.ephemeris, each)
     searched = min(low for low, _ in ranges), max(high for _, high in ranges)
-    return Candidates(tuple(crossing), top_mes, searched, sum(group.trial_periods for group in triggers))
+    return Candidates(tuple(crossing.values()), top_mes, searched, trial_periods)
 
 
 def _past_glitches(
     series: Sequence[EventSeries], peaks: np.ndarray, summits: np.ndarray, settings: FoldSettings
 ) -> np.ndarray:
-    """The summits, and those that appear once the glitches that carry the highest are taken out.
+    """Those that cross the threshold once the glitches that carry the highest are taken out.
 
-    Of those that a glitch carries, only the highest stays, to show the user what was there.
+    Each round's highest stays, to show the user what was there. So, if there is room, does a steady one that
+    lost a transit with a glitch: only the vetoes can tell which of its two ephemerides is the better.
     """
-    whole, carried, steady = series, summits[:0], summits[:0]
+    highest = harmed = summits[:0]
     for _ in range(settings.max_refolds):
         leaders = (each.ephemeris for each in _as_candidates(series, summits, settings))
         if not (glitches := dominating_glitches(series, leaders)):
             break
-        carried = np.append(carried, summits[:1])
-        steady = np.append(steady, summits[1:][steadiness(series, summits[1:]) >= DOMINATED_ETA])
+        highest, others = np.append(highest, summits[:1]), summits[1:]
+        mes_before, steadiness = mes_and_steadiness(series, others)
         series = without_glitches(series, glitches)
+        is_harmed = mes_and_steadiness(series, others)[0] < UNHARMED_SHARE * mes_before
+        harmed = np.append(harmed, others[is_harmed & (steadiness >= DOMINATED_ETA)])
         if len(glitches) > GLITCHES_A_SCAN_CAN_BEAR:
             peaks = first_look(series, find_triggers(series, settings), settings)
         else:
             peaks = look_again(series, peaks, settings)
-        places = max(settings.max_candidates - len(carried), 1)
-        summits = refine(series, peaks, places, settings)
-    if not len(carried):
-        return summits
-    others = in_turn(whole, distinct(whole, by_mes(np.append(steady, summits))), places)
-    return by_mes(np.append(carried, others)[: settings.max_candidates])
+        summits = refine(series, peaks, max(settings.max_candidates - len(highest), 1), settings)
+    kept = np.concatenate([highest, summits, harmed])
+    return by_mes(kept[kept["mes"] >= settings.mes_threshold][: settings.max_candidates])
 
 
 def joined(folds: Sequence[Candidates]) -> Candidates:

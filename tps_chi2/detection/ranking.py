@@ -24,21 +24,22 @@ def in_turn(series: Sequence[EventSeries], peaks: np.ndarray, places: int) -> np
     peaks = by_mes(peaks)
     if len(peaks) <= places:
         return peaks
-    steadiest, turn = np.argsort(-steadiness(series, peaks), kind="stable"), np.arange(len(peaks))
+    _, steadiness = mes_and_steadiness(series, peaks)
+    steadiest, turn = np.argsort(-steadiness, kind="stable"), np.arange(len(peaks))
     turn[steadiest] = np.minimum(steadiest, turn)
     return peaks.take(np.argsort(turn, kind="stable"))
 
 
-def steadiness(series: Sequence[EventSeries], peaks: np.ndarray) -> np.ndarray:
-    """Each peak's MES over the root of its events' reduced χ², if that is above 1."""
-    eta = np.empty(len(peaks))
+def mes_and_steadiness(series: Sequence[EventSeries], peaks: np.ndarray) -> np.ndarray:
+    """Two rows. Steadiness is the MES over the root of the events' reduced χ², if that is above 1."""
+    both = np.empty((2, len(peaks)))
     for index in np.unique(peaks["series"]):
-        _eta(series[index].numerator, series[index].denominator, peaks, index, eta)
-    return eta
+        _mes_and_eta(series[index].numerator, series[index].denominator, peaks, index, both)
+    return both
 
 
 @kernel
-def _eta(
+def _mes_and_eta(
     numerator: np.ndarray, denominator: np.ndarray, peaks: np.ndarray, index: int, out: np.ndarray
 ) -> None:
     """For the peaks of this series."""
@@ -52,7 +53,8 @@ def _eta(
                     n_sum, d_sum, squares, events = n_sum + n, d_sum + d, squares + n * n / d, events + 1
                 place += period
             chi2 = squares - n_sum * n_sum / d_sum
-            out[k] = n_sum / math.sqrt(d_sum * max(chi2 / max(events - 1, 1), 1.0))
+            out[0, k] = n_sum / math.sqrt(d_sum)
+            out[1, k] = out[0, k] / math.sqrt(max(chi2 / max(events - 1, 1), 1.0))
 
 
 def distinct(series: Sequence[EventSeries], peaks: np.ndarray, most: int | None = None) -> np.ndarray:
