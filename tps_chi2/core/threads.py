@@ -56,7 +56,7 @@ def thread_map(function: Callable[[Item], Result], items: Iterable[Item]) -> lis
 
 @contextmanager
 def meanwhile(job: Callable[[], object]) -> Iterator[None]:
-    """Let a spare thread, if there is one, work ahead during this block. The job must keep its own results."""
+    """Let a spare thread, if there is one, work ahead during this block. The job keeps its own results."""
     helpers = _helpers.get()
     ahead = helpers[-1].submit(copy_context().run, job) if helpers else None
     try:
