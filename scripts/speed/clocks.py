@@ -20,7 +20,7 @@ STAGES = {
     "whiten": ("whitening/",),
     "SES": ("detection/single_events",),
     "lone events": ("pipeline/lone_events",),
-    "fold": ("detection/fold",),
+    "fold": ("detection/coarse", "detection/fold"),
     "vetoes": ("vetoes/",),
     "timing": ("pipeline/timing",),
     "fit and disposition": ("pipeline/characterise",),
