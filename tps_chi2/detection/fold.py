@@ -14,12 +14,15 @@ from tps_chi2.core.lightcurve import LightCurve
 from tps_chi2.detection.coarse import Triggers, find_triggers
 from tps_chi2.detection.glitches import DOMINATED_ETA, dominating_glitches, without_glitches
 from tps_chi2.detection.periods import noise_peak_mes, period_range_days
-from tps_chi2.detection.ranking import by_mes, mes_and_steadiness
-from tps_chi2.detection.refine import first_look, look_again, refine
+from tps_chi2.detection.ranking import PEAK, by_mes, mes_and_steadiness
+from tps_chi2.detection.refine import first_look, look_again, polished, refine
 from tps_chi2.detection.single_events import EventSeries, SingleEvents
 
 GLITCHES_A_SCAN_CAN_BEAR = 6  # Chosen: the rough scan squeezes large events, so a few do not crowd it
 UNHARMED_SHARE = 0.99  # Chosen: of the MES. The fold's grid blurs it by as much.
+# Chosen: each costs a judgement.
+DURATIONS_EACH_SIDE = 2
+NEARLY_AS_WELL = 0.94  # of the MES
 
 
 @dataclass(frozen=True)
@@ -104,6 +107,19 @@ def _past_glitches(
         summits = refine(series, peaks, max(settings.max_candidates - len(highest), 1), settings)
     kept = np.concatenate([highest, summits, harmed])
     return by_mes(kept[kept["mes"] >= settings.mes_threshold][: settings.max_candidates])
+
+
+def at_other_durations(
+    ephemeris: Ephemeris, series: Sequence[EventSeries], settings: FoldSettings
+) -> list[Candidate]:
+    """The same transits at the trial durations beside its own, if they do nearly as well. Strongest first."""
+    own = [one.duration_hours for one in series].index(ephemeris.duration_hours)
+    nearby = range(max(own - DURATIONS_EACH_SIDE, 0), min(own + DURATIONS_EACH_SIDE + 1, len(series)))
+    peaks = polished(
+        series, np.array([(0, *series[k].in_samples(ephemeris), k) for k in nearby], PEAK), 1, settings
+    )
+    is_good = (peaks["series"] != own) & (peaks["mes"] > NEARLY_AS_WELL * peaks["mes"].max())
+    return list(_as_candidates(series, by_mes(peaks[is_good]), settings))
 
 
 def joined(folds: Sequence[Candidates]) -> Candidates:

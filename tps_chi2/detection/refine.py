@@ -67,9 +67,15 @@ def refine(series: Sequence[EventSeries], peaks: np.ndarray, most: int, settings
     peaks[:POLISHED_PEAKS] = _at_nearby_durations(series, best, 1, settings, [fine_grid])
     peaks = by_mes(peaks)
     # Another duration may lose on the final grid and win between its points.
-    best, grids = peaks[:LEAST_PEAKS], [final_grid, fine_grid]
-    peaks[:LEAST_PEAKS] = _at_nearby_durations(series, best, NEIGHBOUR_DURATION_RATIO, settings, grids)
+    peaks[:LEAST_PEAKS] = polished(series, peaks[:LEAST_PEAKS], NEIGHBOUR_DURATION_RATIO, settings)
     return distinct(series, by_mes(peaks))
+
+
+def polished(
+    series: Sequence[EventSeries], peaks: np.ndarray, ratio: float, settings: FoldSettings
+) -> np.ndarray:
+    """Each peak's very summit, among the durations within `ratio` of its own."""
+    return _at_nearby_durations(series, peaks, ratio, settings, [final_grid, fine_grid])
 
 
 def final_grid(series: EventSeries, settings: FoldSettings) -> Grid:

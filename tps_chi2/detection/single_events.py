@@ -64,6 +64,12 @@ class EventSeries:
         epoch_days = self.start_days + epoch_sample * self.step_days
         return Ephemeris(period_samples * self.step_days, epoch_days, self.duration_hours)
 
+    def in_samples(self, ephemeris: Ephemeris) -> tuple[float, float]:
+        """Its period, and the transit nearest the middle of the series."""
+        middle_days = self.start_days + self.span_days / 2
+        epoch_days = ephemeris.times_of(np.rint((middle_days - ephemeris.epoch_days) / ephemeris.period_days))
+        return ephemeris.period_days / self.step_days, float(epoch_days - self.start_days) / self.step_days
+
     def transit_samples(self, ephemeris: Ephemeris) -> np.ndarray:
         """Index of each transit that has data."""
         times = ephemeris.transit_times(self.start_days, self.stop_days)

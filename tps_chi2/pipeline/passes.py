@@ -13,10 +13,18 @@ from tps_chi2.core.lightcurve import LightCurve
 from tps_chi2.core.results import Vetted
 from tps_chi2.core.threads import meanwhile
 from tps_chi2.detection.coarse import Scanner
-from tps_chi2.detection.fold import Candidate, Candidates, above_the_noise, fold_from, joined
+from tps_chi2.detection.fold import (
+    Candidate,
+    Candidates,
+    above_the_noise,
+    at_other_durations,
+    fold_from,
+    joined,
+)
 from tps_chi2.pipeline.cleaning import Cleaned, Look, look_at, look_past_giants, masks_of
 from tps_chi2.pipeline.lone_events import lone_transits, transits_to_mask
 from tps_chi2.pipeline.timing import Times, timed
+from tps_chi2.vetoes.checks import is_near_miss
 from tps_chi2.vetoes.judge import judge
 from tps_chi2.vetoes.own_cycle import without_echoes
 from tps_chi2.vetoes.repeats import likelier_fraction
@@ -145,7 +153,19 @@ class Searcher:
                 if verdict.passed:
                     return [verdict]
                 verdicts[candidate] = verdict
-        return _worth_reporting([verdicts[each] for each in candidates if each in verdicts], settings)
+        rejected = [verdicts[each] for each in candidates if each in verdicts]
+        closest = min((each for each in rejected if is_near_miss(each.checks)), key=_chance, default=None)
+        if closest and (saved := _second_look(closest, look_for[closest.ephemeris.duration_hours], settings)):
+            return [saved]
+        return _worth_reporting(rejected, settings)
+
+
+def _second_look(near_miss: Vetted, look: Look, settings: Settings) -> Vetted | None:
+    """The fold gives each signal the duration with the highest MES, but the tests may prefer another."""
+    for other in at_other_durations(near_miss.ephemeris, look.events.series, settings.fold):
+        if (verdict := judge(look.whitened, other.ephemeris, settings)).passed:
+            return timed(verdict, look.whitened, settings, look.events)
+    return None
 
 
 def _worth_reporting(rejected: list[Vetted], settings: Settings) -> list[Vetted]:

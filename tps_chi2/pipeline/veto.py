@@ -120,10 +120,8 @@ def _refined(series: EventSeries, signal: ListedSignal, settings: Settings) -> E
         min(REFINE_ERRORS * error_days / series.step_days + duration / 2, MAX_REFINE_DURATIONS * duration)
         for error_days in (epoch_error_days, drift_error_days)
     )
-    period = given.period_days / series.step_days
-    peak = np.zeros(1, PEAK)
-    peak["period"] = period
-    peak["epoch"] = (given.counted_from(orbits_to_middle).epoch_days - series.start_days) / series.step_days
+    period, epoch = series.in_samples(given)
+    peak = np.array([(0, period, epoch, 0)], PEAK)
     grid = Grid(drift_reach, max(duration / 10, 1.0), min(epoch_reach, period / 2))
     any_period = (given.period_days / 2, np.inf)
     for each in grid, fine_grid(series, settings.fold):

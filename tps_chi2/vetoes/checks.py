@@ -1,5 +1,7 @@
 """The vetoes: each is a statistic and a threshold. To add one, add a line to `run_checks`."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from tps_chi2.config import Settings
@@ -12,6 +14,9 @@ from tps_chi2.vetoes.own_cycle import LEAST_DEPTH_IN_STEP
 ABSENT_SIGMA = 3.0  # Chosen
 STRONG_TRANSIT_SES = 7.1  # Paper: the threshold of detection
 LEAST_TRUSTED_SHARE = 0.501  # NASA: the rule rejects at exactly a half
+# Chosen: about what one step in duration can change.
+NEAR_MISS_SHARE = 0.9
+NEAR_MISS_CHANCE_FACTOR = 10.0
 
 
 def run_checks(statistics: Statistics, cycle: Cycle | None, settings: Settings) -> tuple[Check, ...]:
@@ -50,6 +55,18 @@ def run_checks(statistics: Statistics, cycle: Cycle | None, settings: Settings) 
         chance = statistics.false_alarm_probability
         checks.append(Check("false_alarm", chance, veto.max_false_alarm_probability, is_ceiling=True))
     return tuple(checks)
+
+
+def is_near_miss(checks: Sequence[Check]) -> bool:
+    """Whether a slightly different duration might pass the tests that this one failed."""
+
+    def is_near(check: Check) -> bool:
+        if check.name == "false_alarm":
+            return check.value <= NEAR_MISS_CHANCE_FACTOR * check.limit
+        return not check.is_ceiling and check.value >= NEAR_MISS_SHARE * check.limit
+
+    failed = [check for check in checks if not check.passed]
+    return bool(failed) and all(map(is_near, failed))
 
 
 def _least_eta2(statistics: Statistics, veto: VetoSettings) -> float:
