@@ -3,7 +3,7 @@ import pytest
 from toy_stars import NOISE, noise_star, plus, preset, whitened
 
 from tps_chi2.core.ephemeris import Ephemeris
-from tps_chi2.vetoes.discount import discounted_mes
+from tps_chi2.vetoes.discount import _explained, _table, discounted_mes
 from tps_chi2.vetoes.judge import judge
 from tps_chi2.vetoes.star_noise import StarNoise
 
@@ -50,3 +50,16 @@ def test_the_quick_ceiling_is_never_below_the_discounted_mes(seed):
     assert discounted_mes(ses, sensitivity, StarNoise.cleanest(600)) >= discounted_mes(
         ses, sensitivity, glitchy
     )
+
+
+@pytest.mark.parametrize("size", [0.5, 6, 300, 1e5])
+def test_the_tabled_surprise_is_the_exact_one(size):
+    rng = np.random.default_rng(0)
+    noise = StarNoise.of(rng.standard_t(5, 5000), 600)
+    sigmas, expected = size + rng.normal(size=7), size * rng.uniform(0.1, 1.5, (9, 7))
+    spread = np.hypot(1, 0.15 * np.maximum(expected - 4, 0))
+    whole, left = (
+        noise.surprise(np.minimum(x, np.expm1(9.98))) for x in (sigmas, (sigmas - expected) / spread)
+    )
+    exact = whole.sum() - left.sum(axis=1).min()
+    assert _explained(sigmas, expected, _table(noise)) == pytest.approx(exact, rel=1e-3, abs=0.01)

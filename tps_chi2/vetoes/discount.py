@@ -5,10 +5,12 @@ is -2 ln of a Gaussian likelihood. Use the star's own likelihood instead, and no
 much more than a glitch is rare, while a train of modest events keeps its full MES.
 """
 
+import math
 from functools import lru_cache
 
 import numpy as np
 
+from tps_chi2.core.compiled import kernel, subroutine
 from tps_chi2.vetoes.orbit import Orbit
 from tps_chi2.vetoes.star_noise import StarNoise
 
@@ -18,19 +20,17 @@ DEPTH_TOLERANCE = 0.15
 SYSTEMATIC_FROM_SES = 15.0  # Chosen: the test of equal depths allows half as much, from here on
 TRIAL_DEPTHS = np.linspace(0.1, 1.5, 57)[:, None]  # Chosen: times the mean depth
 # Chosen: each transit's surprise is interpolated from a table, in the logarithm of its size.
-TABLE_SIGMAS = np.expm1(np.linspace(0, 10, 500))
+TABLE_STEP = 0.02
+TABLE_SQUARES = np.expm1(TABLE_STEP * np.arange(500)) ** 2
 FREEDOMS_PER_EVENT = 4  # Fitted (to shuffled stars): how well the core's width is known
 
 
 def discounted_mes(ses: np.ndarray, sensitivity: np.ndarray, noise: StarNoise) -> float:
     """`sensitivity` is each transit's SES for unit depth, the square root of its D."""
-    sigmas = ses / noise.sigma
-    if sigmas @ sensitivity <= 0:
+    sigmas = np.asarray(ses / noise.sigma, float)
+    if not 0 < sigmas @ sensitivity < np.inf:
         return 0.0
-    expected = _expected(sigmas, sensitivity)
-    spread = np.hypot(1, DEPTH_TOLERANCE * np.maximum(expected - TOLERATED_FROM_SES, 0))
-    misfit = _surprise((sigmas - expected) / spread, noise).sum(axis=1).min()
-    squared = max(float(_surprise(sigmas, noise).sum() - misfit), 0.0)
+    squared = max(_explained(sigmas, _expected(sigmas, sensitivity), _table(noise)), 0.0)
     freedoms = FREEDOMS_PER_EVENT * noise.events  # as Student's t is marked down from a Gaussian
     return float(np.sqrt(freedoms * np.log1p(squared / freedoms)))
 
@@ -40,7 +40,7 @@ def disagreement(ses: np.ndarray, sensitivity: np.ndarray, noise: StarNoise, for
     sigmas = ses / noise.sigma
     expected = _expected(sigmas, sensitivity)
     spread = np.hypot(1, DEPTH_TOLERANCE / 2 * np.maximum(expected - SYSTEMATIC_FROM_SES, 0))
-    terms = np.sort(_surprise((sigmas - expected) / spread, noise), axis=1)
+    terms = np.sort(np.interp(((sigmas - expected) / spread) ** 2, TABLE_SQUARES, _table(noise)), axis=1)
     return float(terms[:, : len(ses) - forgiven].sum(axis=1).min())
 
 
@@ -49,16 +49,34 @@ def contrast(mes: float, orbit: Orbit) -> float:
     return mes / max(orbit.least_scatter, 1.0)
 
 
+@kernel
+def _explained(sigmas: np.ndarray, expected: np.ndarray, table: np.ndarray) -> float:
+    """The transits' surprise, less what is left of it about the best row of `expected`."""
+    whole, least_left = 0.0, 1e300
+    for sigma in sigmas:
+        whole += _looked_up(sigma * sigma, table)
+    for trial in range(len(expected)):
+        left = 0.0
+        for j in range(len(sigmas)):
+            tolerance = DEPTH_TOLERANCE * max(expected[trial, j] - TOLERATED_FROM_SES, 0.0)
+            miss = sigmas[j] - expected[trial, j]
+            left += _looked_up(miss * miss / (1 + tolerance * tolerance), table)
+        least_left = min(least_left, left)
+    return whole - least_left
+
+
+@subroutine
+def _looked_up(square: float, table: np.ndarray) -> float:
+    """np.interp(square, TABLE_SQUARES, table)"""
+    k = min(int(math.log(1 + math.sqrt(square)) / TABLE_STEP), len(table) - 2)
+    share = (square - TABLE_SQUARES[k]) / (TABLE_SQUARES[k + 1] - TABLE_SQUARES[k])
+    return table[k] + min(share, 1.0) * (table[k + 1] - table[k])
+
+
 def _expected(sigmas: np.ndarray, sensitivity: np.ndarray) -> np.ndarray:
     return TRIAL_DEPTHS * sensitivity * (sigmas @ sensitivity) / (sensitivity @ sensitivity)
 
 
-def _surprise(sigmas: np.ndarray, noise: StarNoise) -> np.ndarray:
-    if sigmas.size < len(TABLE_SIGMAS):
-        return noise.surprise(sigmas)
-    return np.interp(sigmas**2, TABLE_SIGMAS**2, _table(noise))
-
-
 @lru_cache(maxsize=32)
 def _table(noise: StarNoise) -> np.ndarray:
-    return noise.surprise(TABLE_SIGMAS)
+    return noise.surprise(np.sqrt(TABLE_SQUARES))

@@ -25,12 +25,12 @@ LEAST_MISFIT = 10.0  # Chosen: a χ² that noise alone could add
 
 def find_eclipses(profile: Profile, cadence_days: float, are_expected: bool = False) -> list[Ephemeris]:
     """The deepest first; none if the curve is smooth."""
-    ratio, dips = _contest(profile, cadence_days)
-    return dips if ratio >= DECISIVE_RATIO or profile.dim_share < ECLIPSE_DIM_SHARE or are_expected else []
+    has_dips = profile.dim_share < ECLIPSE_DIM_SHARE or are_expected
+    return _contest(profile, cadence_days, 0.0 if has_dips else DECISIVE_RATIO)
 
 
-def _contest(profile: Profile, cadence_days: float) -> tuple[float, list[Ephemeris]]:
-    """The greatest ratio of the smooth curve's misfit to that of one or two dips, and those dips."""
+def _contest(profile: Profile, cadence_days: float, to_beat: float) -> list[Ephemeris]:
+    """The one or two dips that leave the most times less misfit than any rival, if more times than this."""
     orders = np.arange(1, len(profile.amplitude) + 1)
     exposure = profile.frequency_per_day * cadence_days
     width, ingress = (grid.reshape(-1, 1) for grid in np.meshgrid(DUTY_CYCLES, INGRESS_SHARES))
@@ -46,19 +46,23 @@ def _contest(profile: Profile, cadence_days: float) -> tuple[float, list[Ephemer
         hours = float(width[shape, 0]) * period_days * HOURS_PER_DAY
         return Ephemeris(period_days, profile.origin_days + phase * period_days, hours)
 
-    outcomes: list[tuple[float, list[Ephemeris]]] = [(0.0, [])]
+    winners: list[Ephemeris] = []
     for baseline in (count for count in BASELINE_HARMONICS if count + 3 <= len(orders)):
         sharp = orders > baseline
-        dips: list[Ephemeris] = []
         own, rivals = _unit(shapes * sharp), _unit(np.vstack([-shapes, 1j * shapes / orders]) * sharp)
+        dips: list[Ephemeris] = []
         after_dips = after_rivals = observed * sharp
-        for harmonics in (baseline + 2, baseline + 3):
+        rivals_taken = 0
+        for count in 1, 2:
             shape, phase, after_dips = _take_best(after_dips, own)
-            after_rivals = _take_best(after_rivals, rivals)[2]
-            dips = [*dips, ephemeris(shape, phase)]
-            best_rival = min(misfit(observed[harmonics:]), misfit(after_rivals[baseline:]))
-            outcomes.append((best_rival / misfit(after_dips[baseline:]), dips))
-    return max(outcomes, key=lambda outcome: outcome[0])
+            dips, left = [*dips, ephemeris(shape, phase)], misfit(after_dips[baseline:])
+            if (over_harmonics := misfit(observed[baseline + count + 1 :]) / left) <= to_beat:
+                continue  # the other rivals cost most
+            for _ in range(rivals_taken, count):
+                after_rivals, rivals_taken = _take_best(after_rivals, rivals)[2], count
+            if (ratio := min(over_harmonics, misfit(after_rivals[baseline:]) / left)) > to_beat:
+                to_beat, winners = ratio, dips
+    return winners
 
 
 def _unit(shapes: np.ndarray) -> np.ndarray:
