@@ -4,7 +4,9 @@ import sys
 from pathlib import Path
 
 import pytest
+from numba.core import event
 
+from tps_chi2.batch import warm_up
 from tps_chi2.conditioning import banded, outliers
 from tps_chi2.core import compiled
 
@@ -73,3 +75,17 @@ def test_a_kernel_is_stale_once_a_module_that_it_imports_has_changed(tmp_path, m
         changed.setattr(banded, "__file__", str(copy))  # outliers imports it only through others
         assert stamp() != before
     assert stamp() == before
+
+
+def test_the_helper_compiles_only_what_a_search_needs():
+    warm_up.warm_up()
+    with event.install_recorder("numba:compile") as compilations:
+        warm_up._load_fold_kernels()
+    assert not compilations.buffer
+
+
+def test_the_helper_runs_only_on_a_spare_cpu(monkeypatch):
+    monkeypatch.setattr(warm_up, "available_cpus", lambda: 1)
+    assert warm_up._start_helper() is None
+    monkeypatch.setattr(warm_up, "available_cpus", lambda: 2)
+    assert warm_up._start_helper().wait() == 0

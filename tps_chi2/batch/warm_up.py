@@ -1,11 +1,16 @@
 """Compile the kernels, or load them from the cache, by searching a small made-up star."""
 
 import logging
+import multiprocessing
+import os
+import subprocess
+import sys
 from functools import cache
 
 import numpy as np
 from numba.core import event
 
+from tps_chi2.batch.resources import available_cpus
 from tps_chi2.conditioning.cycle import waves
 from tps_chi2.config import Settings
 from tps_chi2.config.loading import override
@@ -13,21 +18,25 @@ from tps_chi2.core.compiled import uncached
 from tps_chi2.core.ephemeris import Ephemeris
 from tps_chi2.core.lightcurve import LightCurve, Segment
 from tps_chi2.detection.coarse import load_every_width
+from tps_chi2.detection.fold import fold
+from tps_chi2.detection.single_events import EventSeries, SingleEvents
 from tps_chi2.pipeline.search import search_star
 
 log = logging.getLogger(__name__)
 
 
-class _Announcer(event.Listener):
-    """Says why nothing seems to be happening, the first time that a kernel is not in the cache."""
+class _FirstCompilation(event.Listener):
+    """Acts when a kernel proves not to be in the cache: says why nothing seems to happen, and gets help."""
 
-    has_compiled = False
+    has_happened = False
+    helper: subprocess.Popen[bytes] | None = None
 
     def on_start(self, _event: event.Event) -> None:
-        if not self.has_compiled:
+        if not self.has_happened:
             later = "Set NUMBA_CACHE_DIR to keep them" if uncached else "Later runs will reuse them"
             log.info("Compiling the numerical kernels. %s.", later)
-        self.has_compiled = True
+            self.helper = _start_helper()
+        self.has_happened = True
 
     def on_end(self, _event: event.Event) -> None:
         pass
@@ -36,12 +45,41 @@ class _Announcer(event.Listener):
 @cache
 def warm_up() -> bool:
     """Return whether anything had to be compiled."""
-    announcer = _Announcer()
-    with event.install_listener("numba:compile", announcer):
-        search_star(_small_star(), override(Settings(), {"durations_hours": (3, 6), "max_tces": 1}))
-        load_every_width()
-        waves.load_kernels()
-    return announcer.has_compiled
+    first = _FirstCompilation()
+    try:
+        with event.install_listener("numba:compile", first):
+            search_star(_small_star(), override(Settings(), {"durations_hours": (3, 6), "max_tces": 1}))
+            _load_rare_kernels()
+    finally:
+        if first.helper:
+            first.helper.kill()
+            first.helper.wait()
+    return first.has_happened
+
+
+def _start_helper() -> subprocess.Popen[bytes] | None:
+    """A process that puts the later kernels in the cache while this one compiles the earlier."""
+    if uncached or available_cpus() < 2 or multiprocessing.parent_process() or not sys.executable:
+        return None
+    call, silent = [sys.executable, "-P", "-m", __name__], subprocess.DEVNULL
+    same_packages = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
+    try:
+        return subprocess.Popen(call, stdin=silent, stdout=silent, stderr=silent, env=same_packages)
+    except OSError:  # which only costs time
+        return None
+
+
+def _load_fold_kernels() -> None:
+    """Without those that a search needs before them."""
+    noise = np.random.default_rng(0).normal(size=4500).astype(np.float32)
+    series = EventSeries(3.0, 0.0, 0.02 / 3, noise, np.ones_like(noise), 1.0)
+    fold(SingleEvents(_small_star(), (series,)), Settings())
+
+
+def _load_rare_kernels() -> None:
+    """Those that the small star does not need."""
+    load_every_width()
+    waves.load_kernels()
 
 
 def _small_star() -> LightCurve:
@@ -53,3 +91,8 @@ def _small_star() -> LightCurve:
     flux[700:730] = np.nan
     segment = Segment("warm-up", time_days, flux, np.zeros(len(flux), bool))
     return LightCurve("warm-up", "unknown", np.nan, cadence_days, (segment,))
+
+
+if __name__ == "__main__":
+    _load_fold_kernels()
+    _load_rare_kernels()
