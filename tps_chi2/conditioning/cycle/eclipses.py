@@ -51,16 +51,16 @@ def _contest(profile: Profile, cadence_days: float, to_beat: float) -> list[Ephe
         sharp = orders > baseline
         own, rivals = _unit(shapes * sharp), _unit(np.vstack([-shapes, 1j * shapes / orders]) * sharp)
         dips: list[Ephemeris] = []
-        after_dips = after_rivals = observed * sharp
-        rivals_taken = 0
+        after_dips = observed * sharp
+        after_rivals = [after_dips]  # by how many have been taken
         for count in 1, 2:
             shape, phase, after_dips = _take_best(after_dips, own)
             dips, left = [*dips, ephemeris(shape, phase)], misfit(after_dips[baseline:])
             if (over_harmonics := misfit(observed[baseline + count + 1 :]) / left) <= to_beat:
                 continue  # the other rivals cost most
-            for _ in range(rivals_taken, count):
-                after_rivals, rivals_taken = _take_best(after_rivals, rivals)[2], count
-            if (ratio := min(over_harmonics, misfit(after_rivals[baseline:]) / left)) > to_beat:
+            while len(after_rivals) <= count:
+                after_rivals.append(_take_best(after_rivals[-1], rivals)[2])
+            if (ratio := min(over_harmonics, misfit(after_rivals[count][baseline:]) / left)) > to_beat:
                 to_beat, winners = ratio, dips
     return winners
 
