@@ -30,8 +30,9 @@ def remembered(function: Function) -> Function:
         if (memory := _memory.get()) is None:
             return function(owner, *arguments)
         latest = memory.setdefault(owner, {})
-        if function not in latest or latest[function][0] != arguments:
-            latest[function] = arguments, function(owner, *arguments)
-        return latest[function][1]
+        known = latest.get(function)  # read once: another thread may replace it
+        if known is None or known[0] != arguments:
+            known = latest[function] = arguments, function(owner, *arguments)
+        return known[1]
 
     return cast(Function, recall)
