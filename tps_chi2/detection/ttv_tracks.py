@@ -30,9 +30,9 @@ class Tracker:
 
     def __init__(self, series: EventSeries) -> None:
         size = max(round(series.duration_samples / BINS_PER_DURATION), SAMPLES_PER_CADENCE - 1)
-        bins, averaging = len(series.numerator) // size, np.full(size, 1 / size, np.float32)
+        bins = len(series.numerator) // size
         numerator, self._denominator = (
-            values[: bins * size].reshape(bins, size) @ averaging
+            sum(values[k : bins * size : size] for k in range(size)) / np.float32(size)
             for values in (series.numerator, series.denominator)
         )
         self._ses = numerator / np.sqrt(np.maximum(self._denominator, 1e-30))

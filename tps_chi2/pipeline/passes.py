@@ -1,9 +1,7 @@
 """One pass over a star: fold what is not yet masked, and judge the candidates from the strongest down."""
 
 from collections.abc import Sequence
-from contextlib import nullcontext
 from dataclasses import dataclass, replace
-from itertools import chain
 
 from tps_chi2.conditioning.fine_view import fine_view
 from tps_chi2.config import Settings
@@ -13,24 +11,14 @@ from tps_chi2.core.lightcurve import LightCurve
 from tps_chi2.core.results import Vetted
 from tps_chi2.core.threads import meanwhile
 from tps_chi2.detection.coarse import Scanner
-from tps_chi2.detection.fold import (
-    Candidate,
-    Candidates,
-    above_the_noise,
-    at_other_durations,
-    fold_from,
-    joined,
-)
+from tps_chi2.detection.fold import Candidate, Candidates, above_the_noise, fold_from, joined
 from tps_chi2.pipeline.cleaning import Cleaned, Look, look_at, look_past_giants, masks_of
+from tps_chi2.pipeline.judging import Judging
 from tps_chi2.pipeline.lone_events import lone_transits, transits_to_mask
-from tps_chi2.pipeline.timing import Times, timed
-from tps_chi2.vetoes.checks import is_near_miss
+from tps_chi2.pipeline.timing import timed
 from tps_chi2.vetoes.judge import judge
 from tps_chi2.vetoes.own_cycle import without_echoes
-from tps_chi2.vetoes.repeats import likelier_fraction
-from tps_chi2.vetoes.screen import is_hopeless
 
-NOTABLE_MES = 7.1  # Paper: the threshold. A weaker candidate with no hope is not worth a row.
 WIDE_DUTY_CYCLE = 0.14  # Chosen: wider than the transit of a planet 2.5 stellar radii out
 WIDE_ECLIPSE_MES = 40.0  # Chosen: a weaker one does not raise its own noise, and its period is less sure
 
@@ -92,7 +80,7 @@ class Searcher:
         candidates: Sequence[Candidate] = found.candidates
         if settings.veto.reject_smooth:
             candidates = without_echoes(candidates, working.light_curve)
-        judged = (not signals and self._wide_eclipse(look)) or self._judged(candidates, looks)
+        judged = (not signals and self._wide_eclipse(look)) or Judging(candidates, looks, settings).verdicts()
         verdicts = [replace(each, masked=masked) for each in judged]
         winner = next((each for each in verdicts if each.passed), None)
         return Pass(look, masked, found, winner, () if winner else tuple(verdicts))
@@ -123,60 +111,3 @@ class Searcher:
         return [
             with_times if with_times.ephemeris.duration_hours == verdict.ephemeris.duration_hours else verdict
         ]
-
-    def _judged(self, candidates: Sequence[Candidate], looks: Sequence[Look]) -> list[Vetted]:
-        """The strongest candidate that passes every test, or else those that were judged, strongest first."""
-        settings, span = self._settings, looks[0].events.light_curve.span_days
-        look_for = {one.duration_hours: look for look in looks for one in look.events.series}
-        series = {one.duration_hours: one for look in looks for one in look.events.series}
-        hopeful = (
-            each
-            for each in candidates[1:]
-            if not is_hopeless(each, series[each.ephemeris.duration_hours], settings)
-        )
-        notable = (each for each in candidates[: settings.search.max_rejected] if each.mes >= NOTABLE_MES)
-        verdicts: dict[Candidate, Vetted] = {}
-        for candidate in chain(candidates[:1], hopeful, notable):
-            if candidate not in verdicts:
-                look = look_for[candidate.ephemeris.duration_hours]
-                times = Times(candidate.ephemeris, look.whitened, settings, look.events)
-                with nullcontext() if verdicts else meanwhile(times.work_ahead):
-                    verdict = judge(look.whitened, candidate.ephemeris, settings)
-                if verdict.passed and (faster := likelier_fraction(candidate, candidates, span, settings)):
-                    its_look = look_for[faster.ephemeris.duration_hours]
-                    rival = judge(its_look.whitened, faster.ephemeris, settings)
-                    if rival.passed and _chance(rival) < _chance(verdict):
-                        verdict = rival
-                        times = Times(faster.ephemeris, its_look.whitened, settings, its_look.events)
-                if verdict.passed or not verdicts:  # the strongest may have failed only for its varying times
-                    verdict = times.added_to(verdict)
-                if verdict.passed:
-                    return [verdict]
-                verdicts[candidate] = verdict
-        rejected = [verdicts[each] for each in candidates if each in verdicts]
-        closest = min((each for each in rejected if is_near_miss(each.checks)), key=_chance, default=None)
-        if closest and (saved := _second_look(closest, look_for[closest.ephemeris.duration_hours], settings)):
-            return [saved]
-        return _worth_reporting(rejected, settings)
-
-
-def _second_look(near_miss: Vetted, look: Look, settings: Settings) -> Vetted | None:
-    """The fold gives each signal the duration with the highest MES, but the tests may prefer another."""
-    for other in at_other_durations(near_miss.ephemeris, look.events.series, settings.fold):
-        if (verdict := judge(look.whitened, other.ephemeris, settings)).passed:
-            return timed(verdict, look.whitened, settings, look.events)
-    return None
-
-
-def _worth_reporting(rejected: list[Vetted], settings: Settings) -> list[Vetted]:
-    """The strongest, in order, but with the one that came closest to passing among them."""
-    most = settings.search.max_rejected
-    near_misses = [each for each in rejected if each.failed_tests == ("false_alarm",)]
-    closest = min(near_misses, key=_chance, default=None)
-    if most < 2 or closest is None or closest in rejected[:most]:
-        return rejected[:most]
-    return [*rejected[: most - 1], closest]
-
-
-def _chance(vetted: Vetted) -> float:
-    return vetted.statistics.false_alarm_probability if vetted.statistics else 1.0

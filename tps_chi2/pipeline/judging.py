@@ -1,0 +1,89 @@
+"""Judge one fold's candidates from the strongest down, until one passes."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import nullcontext
+
+from tps_chi2.config import Settings
+from tps_chi2.core.results import Vetted
+from tps_chi2.core.threads import meanwhile
+from tps_chi2.detection.fold import Candidate, at_other_durations
+from tps_chi2.pipeline.cleaning import Look
+from tps_chi2.pipeline.timing import Times
+from tps_chi2.vetoes.checks import is_near_miss
+from tps_chi2.vetoes.judge import judge
+from tps_chi2.vetoes.repeats import likelier_fraction
+from tps_chi2.vetoes.screen import is_hopeless
+
+NOTABLE_MES = 7.1  # Paper: the threshold. A weaker candidate with no hope is not worth a row.
+
+
+class Judging:
+    """`candidates` come strongest first, each from the one of `looks` that has its duration."""
+
+    def __init__(self, candidates: Sequence[Candidate], looks: Sequence[Look], settings: Settings) -> None:
+        self._candidates, self._settings = candidates, settings
+        self._span_days = looks[0].events.light_curve.span_days
+        self._looks = {one.duration_hours: look for look in looks for one in look.events.series}
+        self._series = {one.duration_hours: one for look in looks for one in look.events.series}
+
+    def verdicts(self) -> list[Vetted]:
+        """The strongest candidate that passes every test, or else those worth a row, strongest first."""
+        failed: dict[Candidate, Vetted] = {}
+        for candidate in self._in_turn():
+            if candidate not in failed:
+                if (verdict := self._examined(candidate, is_strongest=not failed)).passed:
+                    return [verdict]
+                failed[candidate] = verdict
+        rejected = [failed[each] for each in self._candidates if each in failed]
+        for candidate in self._second_looks(rejected):
+            if (verdict := self._examined(candidate)).passed:
+                return [verdict]
+        return _worth_reporting(rejected, self._settings.search.max_rejected)
+
+    def _in_turn(self) -> Iterator[Candidate]:
+        """The strongest, then those with some hope, then those that the user will ask about."""
+        candidates, settings = self._candidates, self._settings
+        yield from candidates[:1]
+        for each in candidates[1:]:
+            if not is_hopeless(each, self._series[each.ephemeris.duration_hours], settings):
+                yield each
+        yield from (each for each in candidates[: settings.search.max_rejected] if each.mes >= NOTABLE_MES)
+
+    def _second_looks(self, rejected: Sequence[Vetted]) -> list[Candidate]:
+        """The fold gives each signal the duration with the highest MES, but the tests may prefer another."""
+        closest = min((each for each in rejected if is_near_miss(each.checks)), key=_chance, default=None)
+        if closest is None:
+            return []
+        series = self._looks[closest.ephemeris.duration_hours].events.series
+        return at_other_durations(closest.ephemeris, series, self._settings.fold)
+
+    def _examined(self, candidate: Candidate, is_strongest: bool = False) -> Vetted:
+        """The strongest is timed even if it fails, since that may be only for its varying times."""
+        times = self._times(candidate)
+        with meanwhile(times.work_ahead) if is_strongest else nullcontext():
+            verdict = judge(times.whitened, times.ephemeris, self._settings)
+        if not verdict.passed:
+            return times.added_to(verdict) if is_strongest else verdict
+        if faster := likelier_fraction(candidate, self._candidates, self._span_days, self._settings):
+            its_times = self._times(faster)
+            rival = judge(its_times.whitened, its_times.ephemeris, self._settings)
+            if rival.passed and _chance(rival) < _chance(verdict):
+                return its_times.added_to(rival)
+        return times.added_to(verdict)
+
+    def _times(self, candidate: Candidate) -> Times:
+        look = self._looks[candidate.ephemeris.duration_hours]
+        return Times(candidate.ephemeris, look.whitened, self._settings, look.events)
+
+
+def _worth_reporting(rejected: list[Vetted], most: int) -> list[Vetted]:
+    """The strongest, in order, but with the likeliest of those that failed for their chance alone."""
+    unlucky = [each for each in rejected if each.failed_tests == ("false_alarm",)]
+    closest = min(unlucky, key=_chance, default=None)
+    if most < 2 or closest is None or closest in rejected[:most]:
+        return rejected[:most]
+    return [*rejected[: most - 1], closest]
+
+
+def _chance(vetted: Vetted) -> float:
+    return vetted.statistics.false_alarm_probability if vetted.statistics else 1.0
