@@ -18,7 +18,7 @@ from tps_chi2.core.compiled import kernel
 from tps_chi2.core.robust import highest_first
 from tps_chi2.core.threads import thread_map
 from tps_chi2.detection.fast_fold import scan, trial_periods
-from tps_chi2.detection.periods import can_show_transits, period_range_days
+from tps_chi2.detection.periods import can_show_transits, period_range_days, searched_days
 from tps_chi2.detection.sharing import CORE_SES, Likeness
 from tps_chi2.detection.single_events import EventSeries
 
@@ -33,6 +33,7 @@ HIGHEST_TARGET_MES = 7.1  # Paper: the threshold.
 # Chosen:
 PERIOD_BAND_RATIO = 1.5
 SOFT_LIMIT_SES = 4.0
+THOROUGH_FROM_TRANSITS = 40  # shorter periods cost little, and can be significant at the lowest MES
 REUSED_SCAN_CHANGE = 0.05  # most by which the SES may differ from the one scanned, as a share of its power
 # Chosen: the narrower the integers the quicker the fold. Each spans so many sigma of a folded sum.
 RANGE_SIGMA: dict[np.dtype, int] = {np.dtype("int8"): 8, np.dtype("int16"): 128, np.dtype("int32"): 100_000}
@@ -80,7 +81,7 @@ class Scanner:
         self._scans: dict[Band, tuple[np.ndarray, Triggers]] = {}
 
     def find_triggers(self, series: Sequence[EventSeries]) -> list[Triggers]:
-        if not any(low <= high for low, high in (period_range_days(one, self._settings) for one in series)):
+        if searched_days(series, self._settings) is None:
             return []
         likeness = Likeness(series)
         bands = list(_bands(series, likeness, self._settings))
@@ -128,7 +129,8 @@ def _bands(series: Sequence[EventSeries], likeness: Likeness, settings: FoldSett
         low = np.maximum(shortest, PERIOD_BAND_RATIO**power)
         high = np.minimum(longest, PERIOD_BAND_RATIO ** (power + 1))
         if len(searched := np.flatnonzero(low <= high)):
-            for scanned, members in likeness.groups(range(searched[0], searched[-1] + 1)):
+            is_cheap = THOROUGH_FROM_TRANSITS * PERIOD_BAND_RATIO**power < series[0].span_days
+            for scanned, members in likeness.groups(range(searched[0], searched[-1] + 1), thorough=is_cheap):
                 yield Band(scanned, members, (low[members.start], high[members.stop - 1]))
 
 

@@ -13,7 +13,7 @@ from tps_chi2.core.ephemeris import Ephemeris
 from tps_chi2.core.lightcurve import LightCurve
 from tps_chi2.detection.coarse import Triggers, find_triggers
 from tps_chi2.detection.glitches import DOMINATED_ETA, dominating_glitches, without_glitches
-from tps_chi2.detection.periods import noise_peak_mes, period_range_days
+from tps_chi2.detection.periods import noise_peak_mes, searched_days
 from tps_chi2.detection.ranking import PEAK, by_mes, mes_and_steadiness
 from tps_chi2.detection.refine import first_look, look_again, polished, refine
 from tps_chi2.detection.single_events import EventSeries, SingleEvents
@@ -65,10 +65,7 @@ def above_the_noise(settings: Settings, light_curve: LightCurve) -> Settings:
 def fold_from(triggers: Sequence[Triggers], single_events: SingleEvents, settings: Settings) -> Candidates:
     """`triggers` may come from a scan of the same star with fewer signals masked."""
     series: Sequence[EventSeries] = single_events.series
-    ranges = [
-        (low, high) for low, high in (period_range_days(one, settings.fold) for one in series) if low <= high
-    ]
-    if not ranges:
+    if (searched := searched_days(series, settings.fold)) is None:
         return Candidates((), np.nan, (np.nan, np.nan), 0)
 
     trial_periods = sum(group.trial_periods for group in triggers)
@@ -78,7 +75,6 @@ def fold_from(triggers: Sequence[Triggers], single_events: SingleEvents, setting
     crossing: dict[Ephemeris, Candidate] = {}
     for each in _as_candidates(series, _past_glitches(series, peaks, summits, settings.fold), settings.fold):
         crossing.setdefault(each.ephemeris, each)
-    searched = min(low for low, _ in ranges), max(high for _, high in ranges)
     return Candidates(tuple(crossing.values()), top_mes, searched, trial_periods)
 
 

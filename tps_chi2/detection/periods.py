@@ -1,5 +1,7 @@
 """Which periods are searched."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from tps_chi2.config.science import FoldSettings
@@ -21,6 +23,14 @@ def period_range_days(series: EventSeries, settings: FoldSettings) -> tuple[floa
     return shortest, min(
         longest_period_days(series.duration_hours, settings), series.span_days / (settings.min_transits - 1)
     )
+
+
+def searched_days(series: Sequence[EventSeries], settings: FoldSettings) -> tuple[float, float] | None:
+    """Shortest and longest period for any duration; None if the data allow none."""
+    ranges = [
+        (low, high) for low, high in (period_range_days(one, settings) for one in series) if low <= high
+    ]
+    return (min(low for low, _ in ranges), max(high for _, high in ranges)) if ranges else None
 
 
 def longest_period_days(duration_hours: float, settings: FoldSettings) -> float:

@@ -11,8 +11,9 @@ from tps_chi2.core.threads import thread_map
 from tps_chi2.detection.single_events import EventSeries, ses_of
 
 # Fitted (to planets just above the threshold in quiet Kepler stars): least correlations.
-SHARED_SCAN_MATCH = 0.85  # between a duration's SES and the one scanned for it, unless they are neighbours
-FARTHEST_TRANSIT_MATCH = 0.65  # between the scan and any transit that it must find
+SHARED_SCAN_MATCH = 0.85  # between a duration's SES and the one scanned for it
+NEIGHBOUR_SCAN_MATCH = 0.72  # the same for the next duration, or very red stars would need a scan for each
+FARTHEST_TRANSIT_MATCH = 0.65  # in a thorough scan, between it and any transit that it must find
 BIN_MATCH = 0.45  # of the SES with itself a bin later
 LEAST_BIN_SAMPLES = 2  # on a pulsator only the fastest changes count, and a whole cadence blurs them away
 # Chosen: enough samples to measure those to 0.01, and a clip that keeps glitches out of them.
@@ -32,15 +33,15 @@ class Likeness:
         self._cores = np.clip(self.sampled, -CORE_SES, CORE_SES)
         self._match = _correlations(self._cores)
 
-    def groups(self, durations: range) -> list[tuple[int, range]]:
+    def groups(self, durations: range, thorough: bool) -> list[tuple[int, range]]:
         """The one to scan, and those it serves. Short durations cost most, so they are served first."""
         groups, shortest = [], durations.start
         while shortest < durations.stop:
             scanned = shortest
-            while scanned + 1 < durations.stop and self._serves(scanned + 1, shortest):
+            while scanned + 1 < durations.stop and self._serves(scanned + 1, shortest, thorough):
                 scanned += 1
             longest = scanned
-            while longest + 1 < durations.stop and self._serves(scanned, longest + 1):
+            while longest + 1 < durations.stop and self._serves(scanned, longest + 1, thorough):
                 longest += 1
             groups.append((scanned, range(shortest, longest + 1)))
             shortest = longest + 1
@@ -63,16 +64,16 @@ class Likeness:
         core = self._cores[index]
         return float(np.sqrt(core @ core / len(core)))
 
-    def _serves(self, scanned: int, member: int) -> bool:
+    def _serves(self, scanned: int, member: int, thorough: bool) -> bool:
         """A duration stands for the transits up to halfway to the next, which on a pulsator is a long way.
 
-        A correlation is the cosine of an angle, and those add at worst.
+        A correlation is the cosine of an angle, and at worst those add.
         """
         match, outwards = self._match[member], 1 if member > scanned else -1
         beyond = member + outwards if 0 <= member + outwards < len(match) else member - outwards
-        to_scan, to_next = math.acos(match[scanned]), math.acos(match[beyond])
-        is_alike = abs(member - scanned) == 1 or match[scanned] >= SHARED_SCAN_MATCH
-        return bool(is_alike and to_scan + to_next / 2 <= math.acos(FARTHEST_TRANSIT_MATCH))
+        farthest = math.cos(math.acos(match[scanned]) + math.acos(match[beyond]) / 2)
+        least = NEIGHBOUR_SCAN_MATCH if abs(member - scanned) == 1 else SHARED_SCAN_MATCH
+        return bool(match[scanned] >= least) and (farthest >= FARTHEST_TRANSIT_MATCH or not thorough)
 
     def _sample(self, index: int, first: int = 0, limit: float = 1e30) -> np.ndarray:
         one = self._series[index]

@@ -110,8 +110,9 @@ def _lone_masks(
 def _refined(series: EventSeries, signal: ListedSignal, settings: Settings) -> Ephemeris:
     """The best ephemeris within a few stated errors, and always within half a duration."""
     given = signal.ephemeris
+    period, epoch = series.in_samples(given)
     orbits_to_middle = round(
-        (series.start_days + series.span_days / 2 - given.epoch_days) / given.period_days
+        (series.ephemeris(period, epoch).epoch_days - given.epoch_days) / given.period_days
     )
     epoch_error_days = np.hypot(signal.epoch_error_days, orbits_to_middle * signal.period_error_days)
     drift_error_days = signal.period_error_days * series.span_days / given.period_days
@@ -120,7 +121,6 @@ def _refined(series: EventSeries, signal: ListedSignal, settings: Settings) -> E
         min(REFINE_ERRORS * error_days / series.step_days + duration / 2, MAX_REFINE_DURATIONS * duration)
         for error_days in (epoch_error_days, drift_error_days)
     )
-    period, epoch = series.in_samples(given)
     peak = np.array([(0, period, epoch, 0)], PEAK)
     grid = Grid(drift_reach, max(duration / 10, 1.0), min(epoch_reach, period / 2))
     any_period = (given.period_days / 2, np.inf)

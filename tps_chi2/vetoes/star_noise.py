@@ -5,6 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from tps_chi2.core.compiled import kernel
 from tps_chi2.core.robust import median, robust_sigma
 
 # Chosen: the tail is a mixture of Gaussians this many times as wide as the core.
@@ -43,7 +44,7 @@ class StarNoise:
 
     @classmethod
     def of(cls, ses: np.ndarray, events: float) -> "StarNoise":
-        """The likeliest mixture, by expectation and maximisation. Dips and brightenings count alike."""
+        """The likeliest mixture. Dips and brightenings count alike."""
         if len(ses) < 2:
             return cls(1.0, USUAL_WEIGHTS, 1.0)
         thinned = ses[:: 1 + len(ses) // MOST_SAMPLES]
@@ -55,11 +56,7 @@ class StarNoise:
         step = float(levels.max()) / HISTOGRAM_BINS + 1e-9
         counts = np.bincount((levels / step).astype(np.intp)) * events / len(ses)
         densities = _densities(np.expm1(step * (np.arange(len(counts)) + 0.5)))
-        weights = USUAL_WEIGHTS
-        for _ in range(ITERATIONS):
-            explained = weights * (counts / (densities @ weights) @ densities)
-            weights = (explained + PRIOR_EVENTS * USUAL_WEIGHTS) / (events + PRIOR_EVENTS)
-        return cls(sigma, weights, events)
+        return cls(sigma, _likeliest_weights(counts, densities, float(events)), events)
 
     @classmethod
     @lru_cache(maxsize=32)
@@ -71,6 +68,25 @@ class StarNoise:
     def surprise(self, sigmas: np.ndarray) -> np.ndarray:
         """-2 ln of the likelihood of so many `sigma`, over that of 0: a square at first, then a logarithm."""
         return -2 * np.log(_densities(sigmas) @ self.weights / (self.weights @ (1 / WIDTHS)))
+
+
+@kernel
+def _likeliest_weights(counts: np.ndarray, densities: np.ndarray, events: float) -> np.ndarray:
+    """By expectation and maximisation. `densities` has a row for each bin of the histogram `counts`."""
+    weights, explained = np.empty(len(WIDTHS)), np.empty(len(WIDTHS))
+    for k in range(len(WIDTHS)):
+        weights[k], explained[k] = USUAL_WEIGHTS[k], 0
+    for _ in range(ITERATIONS):
+        for level in range(len(counts)):
+            likelihood = 0.0
+            for k in range(len(WIDTHS)):
+                likelihood += weights[k] * densities[level, k]
+            for k in range(len(WIDTHS)):
+                explained[k] += counts[level] / likelihood * weights[k] * densities[level, k]
+        for k in range(len(WIDTHS)):
+            weights[k] = (explained[k] + PRIOR_EVENTS * USUAL_WEIGHTS[k]) / (events + PRIOR_EVENTS)
+            explained[k] = 0
+    return weights
 
 
 def _densities(sigmas: np.ndarray) -> np.ndarray:

@@ -41,6 +41,7 @@ class Profile:
     Attributes:
         variance: Of the real or imaginary part of each amplitude, from the noise at its frequency.
         residual: What the curve and a slow trend leave of the samples.
+        spectrum: Of the residual.
     """
 
     frequency_per_day: float
@@ -48,6 +49,7 @@ class Profile:
     amplitude: np.ndarray
     variance: np.ndarray
     residual: np.ndarray
+    spectrum: Spectrum
 
     @property
     def is_significant(self) -> np.ndarray:
@@ -99,7 +101,7 @@ def fit_profile(samples: Samples, frequency_per_day: float, most_harmonics: int 
     residual[known] = left - trend
     spectrum = Spectrum.of([residual], samples.cadence_days)
     continuum = spectrum.continuum[spectrum.index(frequency_per_day * np.arange(1, most + 1))]
-    return Profile(frequency_per_day, origin_days, amplitude, 2 * continuum / len(days), residual)
+    return Profile(frequency_per_day, origin_days, amplitude, 2 * continuum / len(days), residual, spectrum)
 
 
 def fit_drift(samples: Samples, profile: Profile) -> np.ndarray:
@@ -132,8 +134,7 @@ def fit_drift(samples: Samples, profile: Profile) -> np.ndarray:
 
 
 def _drifting_orders(samples: Samples, profile: Profile) -> np.ndarray:
-    spectrum = Spectrum.of([profile.residual], samples.cadence_days)
-    orders = 1 + np.flatnonzero(profile.is_significant)
+    spectrum, orders = profile.spectrum, 1 + np.flatnonzero(profile.is_significant)
     beside = np.linspace(-0.5, 0.5, 41) / CYCLES_PER_KNOT
     index = spectrum.index(profile.frequency_per_day * (orders[:, None] + beside))
     between = spectrum.index(profile.frequency_per_day * (orders[:, None] + 8 * beside))

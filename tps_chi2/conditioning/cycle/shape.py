@@ -7,7 +7,6 @@ import numpy as np
 
 from tps_chi2.conditioning.cycle.eclipses import ECLIPSE_DIM_SHARE, find_eclipses
 from tps_chi2.conditioning.cycle.harmonics import Profile, Samples, fit_drift, fit_profile
-from tps_chi2.conditioning.cycle.lines import Spectrum
 from tps_chi2.core.cycle import ELLIPSOIDAL, PULSATION, ROTATION
 from tps_chi2.core.ephemeris import Ephemeris
 from tps_chi2.core.robust import robust_sigma
@@ -68,6 +67,6 @@ def kind_of(shape: Shape, profile: Profile) -> str:
     is_fast = 1 / (strongest * profile.frequency_per_day) < FASTEST_ORBIT_OR_SPIN_DAYS
     if rises_sharply or is_fast:
         return PULSATION
-    line = Spectrum.of([profile.residual], shape.samples.cadence_days).strongest_line()
+    line = profile.spectrum.strongest_line()
     has_other_modes = line is not None and 0.1 < (2 * line / profile.frequency_per_day) % 1 < 0.9
     return PULSATION if has_other_modes else ROTATION
