@@ -5,7 +5,7 @@ from toy_stars import NOISE, noise_star, plus, preset, whitened
 from tps_chi2.core.ephemeris import Ephemeris
 from tps_chi2.vetoes.discount import _explained, _table, discounted_mes
 from tps_chi2.vetoes.judge import judge
-from tps_chi2.vetoes.star_noise import StarNoise
+from tps_chi2.vetoes.star_noise import StarNoise, densities_of
 
 GAUSSIAN = np.random.default_rng(0).normal(size=600)
 CLEAN = StarNoise.of(GAUSSIAN, 600)
@@ -59,7 +59,8 @@ def test_the_tabled_surprise_is_the_exact_one(size):
     sigmas, expected = size + rng.normal(size=7), size * rng.uniform(0.1, 1.5, (9, 7))
     spread = np.hypot(1, 0.15 * np.maximum(expected - 4, 0))
     whole, left = (
-        noise.surprise(np.minimum(x, np.expm1(9.98))) for x in (sigmas, (sigmas - expected) / spread)
+        noise.surprise(densities_of(np.minimum(x, np.expm1(9.98))))
+        for x in (sigmas, (sigmas - expected) / spread)
     )
     exact = whole.sum() - left.sum(axis=1).min()
     assert _explained(sigmas, expected, _table(noise)) == pytest.approx(exact, rel=1e-3, abs=0.01)

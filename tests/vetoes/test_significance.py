@@ -7,14 +7,16 @@ from tps_chi2.config.science import FoldSettings
 from tps_chi2.core.ephemeris import Ephemeris
 from tps_chi2.pipeline.search import search_star
 from tps_chi2.vetoes.significance import false_alarm_probability
-from tps_chi2.vetoes.star_noise import StarNoise
+from tps_chi2.vetoes.star_noise import StarNoise, densities_of
 
 
 @pytest.mark.parametrize("law", [stats.norm(scale=1.3), stats.t(3)])
 def test_the_fitted_noise_has_the_likelihood_of_the_true_one(law):
     noise = StarNoise.of(law.rvs(50_000, random_state=np.random.default_rng(0)), 50_000)
     ses = np.array([2.0, 3, 4])
-    assert noise.surprise(ses / noise.sigma) == pytest.approx(2 * (law.logpdf(0) - law.logpdf(ses)), rel=0.2)
+    assert noise.surprise(densities_of(ses / noise.sigma)) == pytest.approx(
+        2 * (law.logpdf(0) - law.logpdf(ses)), rel=0.2
+    )
 
 
 def test_short_periods_pay_for_fewer_trials():

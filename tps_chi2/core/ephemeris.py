@@ -1,5 +1,6 @@
 """When a signal transits."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -28,9 +29,9 @@ class Ephemeris:
 
     def transit_numbers(self, start_days: float, stop_days: float) -> np.ndarray:
         """Numbers, counted from the epoch, of the transits centred between two times."""
-        first = np.ceil((start_days - self.epoch_days) / self.period_days)
-        last = np.floor((stop_days - self.epoch_days) / self.period_days)
-        return np.arange(int(first), int(last) + 1)
+        first = math.ceil((start_days - self.epoch_days) / self.period_days)
+        last = math.floor((stop_days - self.epoch_days) / self.period_days)
+        return np.arange(first, last + 1)
 
     def transit_times(self, start_days: float, stop_days: float) -> np.ndarray:
         return self.times_of(self.transit_numbers(start_days, stop_days))

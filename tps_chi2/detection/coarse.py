@@ -224,5 +224,8 @@ def _within_quota(peaks: np.ndarray, periods: np.ndarray, settings: FoldSettings
     if high <= quota:
         return peaks
     # A strong signal has many high peaks near its own period, so every slice of the band keeps its best too.
-    slices = (peaks[:high, 1] - periods[0]) * (CROWDED_TRIGGERS + quota) // (periods[-1] + 1 - periods[0])
-    return peaks[np.union1d(np.arange(min(high, CROWDED_TRIGGERS + quota)), np.unique(slices, True)[1])]
+    places, width = CROWDED_TRIGGERS + quota, periods[-1] + 1 - periods[0]
+    slices = np.floor((peaks[:, 1] - periods[0]) * places / width).astype(np.intp)
+    ranks, best = np.arange(high), np.full(slices.max() + 1, high)
+    np.minimum.at(best, slices, ranks)
+    return peaks[(ranks < places) | (ranks == best[slices])]

@@ -6,6 +6,7 @@ marginalised, so no model gains by what was filled in. Long events are binned, s
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -48,9 +49,13 @@ class Neighbourhood:
     taps: np.ndarray
     elsewhere: np.ndarray
 
+    @cached_property
+    def _single_precision(self) -> np.ndarray:
+        return self.precision.astype(np.float32)
+
     def information(self, overlap: np.ndarray) -> np.ndarray:
         """Models' m @ precision @ m, kept above 0 for those that lie wholly in gaps."""
-        return np.maximum(overlap, float(LEAST_INFORMATION * self.precision.max()))
+        return np.maximum(overlap, float(LEAST_INFORMATION * self.precision.diagonal().max()))
 
     def fit(self, models: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The best amplitude of each row, and the χ² that it removes."""
@@ -63,7 +68,7 @@ class Neighbourhood:
 
     def weighted(self, models: np.ndarray) -> np.ndarray:
         """In the models' own precision: single is twice as quick, and enough."""
-        return models @ self.precision.astype(models.dtype)
+        return models @ (self._single_precision if models.dtype == np.float32 else self.precision)
 
     def misfit(self, chi2_removed: float, parameters: int = 0) -> float:
         """The reduced χ² that a model leaves, but at least 1: how much worse the noise is just here."""

@@ -79,8 +79,8 @@ class EventSeries:
     def mes_and_scatter(self, samples: np.ndarray) -> tuple[float, float]:
         """The MES of these events, and a quick χ² of their depths that skips the subtleties of χ²(2)."""
         n, d = self.numerator[samples].astype(float), self.denominator[samples].astype(float)
-        mes = n.sum() / np.sqrt(d.sum()) if len(samples) else 0.0
-        return float(mes), float(np.sum(n**2 / d) - mes**2)
+        mes = float(n.sum()) / math.sqrt(d.sum()) if len(samples) else 0.0
+        return mes, float(n @ (n / d)) - mes**2
 
 
 @inlined

@@ -12,7 +12,7 @@ import numpy as np
 
 from tps_chi2.core.compiled import kernel, subroutine
 from tps_chi2.vetoes.orbit import Orbit
-from tps_chi2.vetoes.star_noise import StarNoise
+from tps_chi2.vetoes.star_noise import StarNoise, densities_of
 
 # Chosen: beyond this SES, transits may differ by this share as well as their noise: spots, timing, crowding.
 TOLERATED_FROM_SES = 4.0
@@ -22,6 +22,7 @@ TRIAL_DEPTHS = np.linspace(0.1, 1.5, 57)[:, None]  # Chosen: times the mean dept
 # Chosen: each transit's surprise is interpolated from a table, in the logarithm of its size.
 TABLE_STEP = 0.02
 TABLE_SQUARES = np.expm1(TABLE_STEP * np.arange(500)) ** 2
+TABLE_DENSITIES = densities_of(np.sqrt(TABLE_SQUARES))
 FREEDOMS_PER_EVENT = 4  # Fitted (to shuffled stars): how well the core's width is known
 
 
@@ -79,4 +80,4 @@ def _expected(sigmas: np.ndarray, sensitivity: np.ndarray) -> np.ndarray:
 
 @lru_cache(maxsize=32)
 def _table(noise: StarNoise) -> np.ndarray:
-    return noise.surprise(np.sqrt(TABLE_SQUARES))
+    return noise.surprise(TABLE_DENSITIES)

@@ -14,7 +14,7 @@ from tps_chi2.vetoes.repeats import share_transits
 
 # Chosen: a candidate is in step within this share of these multiples of the cycle's period.
 IN_STEP_SHARE = 0.015
-IN_STEP_RATIOS = np.array([1 / 3, 1 / 2, 1, 2])
+IN_STEP_RATIOS = (1 / 3, 1 / 2, 1, 2)
 # Fitted (to simulated spotted stars): spots at other latitudes turn at other rates, but make only wide dips.
 SPOT_SHARE_OF_DUTY_CYCLE = 0.4
 MOST_ECHOING = 3  # Chosen: each costs a comparison with every weaker candidate
@@ -38,7 +38,9 @@ def in_step(ephemeris: Ephemeris, light_curve: LightCurve) -> Cycle | None:
     cycles = [(cycle, max(IN_STEP_SHARE, spot_share)) for cycle in light_curve.cycles]
     cycles += [(K2_THRUSTERS, THRUSTER_SHARE)] * (light_curve.mission == "K2")
     for cycle, share in cycles:
-        if np.abs(ephemeris.period_days / cycle.period_days / IN_STEP_RATIOS - 1).min() < share:
+        if any(
+            abs(ephemeris.period_days / cycle.period_days / ratio - 1) < share for ratio in IN_STEP_RATIOS
+        ):
             return cycle
     return None
 

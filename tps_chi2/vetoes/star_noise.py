@@ -55,7 +55,7 @@ class StarNoise:
         levels = np.log1p(np.abs(ses) / sigma)
         step = float(levels.max()) / HISTOGRAM_BINS + 1e-9
         counts = np.bincount((levels / step).astype(np.intp)) * events / len(ses)
-        densities = _densities(np.expm1(step * (np.arange(len(counts)) + 0.5)))
+        densities = densities_of(np.expm1(step * (np.arange(len(counts)) + 0.5)))
         return cls(sigma, _likeliest_weights(counts, densities, float(events)), events)
 
     @classmethod
@@ -65,9 +65,12 @@ class StarNoise:
         weights = USUAL_WEIGHTS * PRIOR_EVENTS / (events + PRIOR_EVENTS)
         return cls(LEAST_SIGMA, np.append(1 - weights[1:].sum(), weights[1:]), events)
 
-    def surprise(self, sigmas: np.ndarray) -> np.ndarray:
-        """-2 ln of the likelihood of so many `sigma`, over that of 0: a square at first, then a logarithm."""
-        return -2 * np.log(_densities(sigmas) @ self.weights / (self.weights @ (1 / WIDTHS)))
+    def surprise(self, densities: np.ndarray) -> np.ndarray:
+        """-2 ln of the likelihood of so many `sigma`, over that of 0: a square at first, then a logarithm.
+
+        They are given as their `densities_of`, which are the same for every star.
+        """
+        return -2 * np.log(densities @ self.weights / (self.weights @ (1 / WIDTHS)))
 
 
 @kernel
@@ -89,6 +92,7 @@ def _likeliest_weights(counts: np.ndarray, densities: np.ndarray, events: float)
     return weights
 
 
-def _densities(sigmas: np.ndarray) -> np.ndarray:
+def densities_of(sigmas: np.ndarray) -> np.ndarray:
+    """Under each of the mixture's Gaussians, but for a constant factor."""
     widths = np.minimum(np.abs(sigmas), 3 * WIDTHS[-1])[..., None] / WIDTHS
     return np.exp(-np.minimum(widths**2 / 2, 80)) / WIDTHS

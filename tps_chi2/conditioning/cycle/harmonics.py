@@ -117,6 +117,7 @@ def fit_drift(samples: Samples, profile: Profile) -> np.ndarray:
     knots = np.array([1 - position % 1, position % 1])
     design = (knots[:, None] * waves.table(waves.turns(phase), orders)).reshape(2 * size, -1)
     lower, upper = np.tril_indices(2 * size)
+    in_bands, in_block = (lower - upper) * (spans + 1) * size + upper, lower * 2 * size + upper
     known, flux = np.isfinite(profile.residual), np.nan_to_num(profile.residual)
     weight, drift = known * 1.0, np.zeros(len(flux))
     for _ in range(3):
@@ -125,7 +126,7 @@ def fit_drift(samples: Samples, profile: Profile) -> np.ndarray:
         bands[0] = 1  # a unit ridge keeps knots in gaps at the mean curve
         for span, rows in enumerate(pieces):
             weighted = design[:, rows] * weight[rows]
-            bands[lower - upper, span * size + upper] += (weighted @ design[:, rows].T)[lower, upper]
+            bands.ravel()[in_bands + span * size] += (weighted @ design[:, rows].T).take(in_block)
             pull[span * size : (span + 2) * size] += weighted @ flux[rows]
         solution = linalg.solveh_banded(bands, pull, lower=True)
         for span, rows in enumerate(pieces):
