@@ -3,6 +3,7 @@ import pytest
 from toy_stars import NOISE, noise_star, plus, preset, whitened
 
 from tps_chi2.core.ephemeris import Ephemeris
+from tps_chi2.vetoes import star_noise
 from tps_chi2.vetoes.discount import _explained, _table, discounted_mes
 from tps_chi2.vetoes.judge import judge
 from tps_chi2.vetoes.star_noise import StarNoise, densities_of
@@ -64,3 +65,14 @@ def test_the_tabled_surprise_is_the_exact_one(size):
     )
     exact = whole.sum() - left.sum(axis=1).min()
     assert _explained(sigmas, expected, _table(noise)) == pytest.approx(exact, rel=1e-3, abs=0.01)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_mixtures_kernel_agrees_with_its_numpy_twin(seed):
+    counts = np.random.default_rng(seed).poisson(300 * 0.7 ** np.arange(30) + 0.2).astype(float)
+    densities = densities_of(np.expm1(0.15 * np.arange(30)))
+    weights, prior = star_noise.USUAL_WEIGHTS, star_noise.PRIOR_EVENTS
+    for _ in range(star_noise.ITERATIONS):
+        membership = densities * weights / (densities @ weights)[:, None]
+        weights = (counts @ membership + prior * star_noise.USUAL_WEIGHTS) / (counts.sum() + prior)
+    np.testing.assert_allclose(star_noise._likeliest_weights(counts, densities, counts.sum()), weights)

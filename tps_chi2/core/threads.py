@@ -55,10 +55,10 @@ def thread_map(function: Callable[[Item], Result], items: Iterable[Item]) -> lis
 
 
 @contextmanager
-def meanwhile(job: Callable[[], object]) -> Iterator[None]:
+def meanwhile(job: Callable[[], object] | None) -> Iterator[None]:
     """Let a spare thread, if there is one, work ahead during this block. The job keeps its own results."""
     helpers = _helpers.get()
-    ahead = helpers[-1].submit(copy_context().run, job) if helpers else None
+    ahead = helpers[-1].submit(copy_context().run, job) if job and helpers else None
     try:
         yield
     finally:

@@ -8,7 +8,7 @@ or doubles. Each band of periods has its own λ, its own choice of scans and its
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -16,7 +16,7 @@ import numpy as np
 from tps_chi2.config.science import FoldSettings
 from tps_chi2.core.compiled import kernel
 from tps_chi2.core.robust import highest_first
-from tps_chi2.core.threads import thread_map
+from tps_chi2.core.threads import meanwhile, thread_map
 from tps_chi2.detection.fast_fold import scan, trial_periods
 from tps_chi2.detection.periods import can_show_transits, period_range_days, searched_days
 from tps_chi2.detection.sharing import CORE_SES, Likeness
@@ -33,7 +33,7 @@ HIGHEST_TARGET_MES = 7.1  # Paper: the threshold.
 # Chosen:
 PERIOD_BAND_RATIO = 1.5
 SOFT_LIMIT_SES = 4.0
-THOROUGH_FROM_TRANSITS = 40  # shorter periods cost little, and can be significant at the lowest MES
+THOROUGH_FROM_TRANSITS = 80  # shorter periods cost little, and can be significant at the lowest MES
 REUSED_SCAN_CHANGE = 0.05  # most by which the SES may differ from the one scanned, as a share of its power
 # Chosen: the narrower the integers the quicker the fold. Each spans so many sigma of a folded sum.
 RANGE_SIGMA: dict[np.dtype, int] = {np.dtype("int8"): 8, np.dtype("int16"): 128, np.dtype("int32"): 100_000}
@@ -80,7 +80,10 @@ class Scanner:
         self._settings = settings
         self._scans: dict[Band, tuple[np.ndarray, Triggers]] = {}
 
-    def find_triggers(self, series: Sequence[EventSeries]) -> list[Triggers]:
+    def find_triggers(
+        self, series: Sequence[EventSeries], ahead: Callable[[], object] | None = None
+    ) -> list[Triggers]:
+        """A spare thread may work `ahead`: only the scan leaves Python's lock free for long enough."""
         if searched_days(series, self._settings) is None:
             return []
         likeness = Likeness(series)
@@ -88,7 +91,8 @@ class Scanner:
         stale = [band for band in bands if not self._is_current(band, likeness.sampled[band.scanned])]
         needed = sorted({band.scanned for band in stale})
         binned = dict(zip(needed, thread_map(lambda i: _binned(series[i], i, likeness), needed), strict=True))
-        found = thread_map(lambda band: _scan_band(band, binned[band.scanned], self._settings), stale)
+        with meanwhile(ahead):
+            found = thread_map(lambda band: _scan_band(band, binned[band.scanned], self._settings), stale)
         self._scans |= {b: (likeness.sampled[b.scanned], new) for b, new in zip(stale, found, strict=True)}
         alike = defaultdict(list)
         for _, triggers in (self._scans[band] for band in bands):

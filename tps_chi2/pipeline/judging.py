@@ -1,14 +1,12 @@
 """Judge one fold's candidates from the strongest down, until one passes."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import nullcontext
 
 from tps_chi2.config import Settings
 from tps_chi2.core.results import Vetted
-from tps_chi2.core.threads import meanwhile
 from tps_chi2.detection.fold import Candidate, at_other_durations
 from tps_chi2.pipeline.cleaning import Look
-from tps_chi2.pipeline.timing import Times
+from tps_chi2.pipeline.timing import timed
 from tps_chi2.vetoes.checks import is_near_miss
 from tps_chi2.vetoes.judge import judge
 from tps_chi2.vetoes.repeats import likelier_fraction
@@ -59,21 +57,22 @@ class Judging:
 
     def _examined(self, candidate: Candidate, is_strongest: bool = False) -> Vetted:
         """The strongest is timed even if it fails, since that may be only for its varying times."""
-        times = self._times(candidate)
-        with meanwhile(times.work_ahead) if is_strongest else nullcontext():
-            verdict = judge(times.whitened, times.ephemeris, self._settings)
+        verdict = self._judged(candidate)
         if not verdict.passed:
-            return times.added_to(verdict) if is_strongest else verdict
+            return self._timed(verdict) if is_strongest else verdict
         if faster := likelier_fraction(candidate, self._candidates, self._span_days, self._settings):
-            its_times = self._times(faster)
-            rival = judge(its_times.whitened, its_times.ephemeris, self._settings)
+            rival = self._judged(faster)
             if rival.passed and _chance(rival) < _chance(verdict):
-                return its_times.added_to(rival)
-        return times.added_to(verdict)
+                verdict = rival
+        return self._timed(verdict)
 
-    def _times(self, candidate: Candidate) -> Times:
+    def _judged(self, candidate: Candidate) -> Vetted:
         look = self._looks[candidate.ephemeris.duration_hours]
-        return Times(candidate.ephemeris, look.whitened, self._settings, look.events)
+        return judge(look.whitened, candidate.ephemeris, self._settings)
+
+    def _timed(self, verdict: Vetted) -> Vetted:
+        look = self._looks[verdict.ephemeris.duration_hours]
+        return timed(verdict, look.whitened, self._settings, look.events)
 
 
 def _worth_reporting(rejected: list[Vetted], most: int) -> list[Vetted]:

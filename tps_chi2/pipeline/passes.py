@@ -9,7 +9,6 @@ from tps_chi2.core.ephemeris import Ephemeris
 from tps_chi2.core.events import LoneEvent
 from tps_chi2.core.lightcurve import LightCurve
 from tps_chi2.core.results import Vetted
-from tps_chi2.core.threads import meanwhile
 from tps_chi2.detection.coarse import Scanner
 from tps_chi2.detection.fold import Candidate, Candidates, above_the_noise, fold_from, joined
 from tps_chi2.pipeline.cleaning import Cleaned, Look, look_at, look_past_giants, masks_of
@@ -86,13 +85,15 @@ class Searcher:
         return Pass(look, masked, found, winner, () if winner else tuple(verdicts))
 
     def _folded(self, looks: Sequence[Look]) -> Candidates:
-        views, look = list(zip(self._views, looks, strict=True)), looks[0]
-        scans = [
-            (view.scanner.find_triggers(own.events.series), own.events, view.settings) for view, own in views
-        ]
-        # Refining leaves Python's lock free, so the hunt that follows the last pass can be done beside it.
-        with meanwhile(lambda: lone_transits(look.whitened, look.events, self.giants, [], self._settings)):
-            return joined([fold_from(*scan) for scan in scans])
+        def hunt_ahead() -> None:
+            """The last pass is followed by this hunt, whose contests are remembered."""
+            lone_transits(looks[0].whitened, looks[0].events, self.giants, [], self._settings)
+
+        folds: list[Candidates] = []
+        for view, look in zip(self._views, looks, strict=True):
+            triggers = view.scanner.find_triggers(look.events.series, None if folds else hunt_ahead)
+            folds.append(fold_from(triggers, look.events, view.settings))
+        return joined(folds)
 
     def _wide_eclipse(self, look: Look) -> list[Vetted]:
         """The whitener takes a wide eclipse for noise, and the fold would then find only its corners."""

@@ -1,15 +1,13 @@
 """Transit times that vary: follow them for a TCE, or search for them blindly."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import replace
 
 import numpy as np
 
 from tps_chi2.config import Settings
 from tps_chi2.core.ephemeris import Ephemeris, Swinging
 from tps_chi2.core.lightcurve import HOURS_PER_DAY, LightCurve
-from tps_chi2.core.memory import remembered
 from tps_chi2.core.results import Vetted
 from tps_chi2.core.timing import TTV_FLAG, Timing
 from tps_chi2.detection.single_events import EventSeries, SingleEvents, single_events
@@ -42,46 +40,18 @@ def timed(
     A search gives its `events`. A strict fold often catches a swinging planet at a multiple of its period,
     which is then corrected; a listed period is left to its owner.
     """
-    return Times(vetted.ephemeris, whitened, settings, events).added_to(vetted)
-
-
-@dataclass(eq=False)
-class Times:
-    """`timed` for one ephemeris, with the steps that need no verdict kept apart so that they can go first."""
-
-    ephemeris: Ephemeris
-    whitened: Whitened
-    settings: Settings
-    events: SingleEvents | None
-
-    @cached_property
-    def _series(self) -> Sequence[EventSeries]:
-        return (
-            self.events.series
-            if self.events
-            else _series_around(self.ephemeris, self.whitened, self.settings)
-        )
-
-    @cached_property
-    def _own(self) -> Followed | None:
-        return follow(self.ephemeris, self._series)
-
-    def work_ahead(self) -> None:
-        if self.settings.timing.enabled and self._own:
-            _measured(self._own, self.whitened)
-
-    def added_to(self, vetted: Vetted) -> Vetted:
-        statistics, whitened, settings = vetted.statistics, self.whitened, self.settings
-        if not settings.timing.enabled or statistics is None or statistics.mes < settings.fold.mes_threshold:
-            return vetted
-        own = self._own
-        rivals = _other_periods(vetted, own, self._series, settings) if self.events else []
-        for followed in _worth_judging([own, *rivals] if own else rivals, settings):
-            if _is_better(realigned := judge(whitened, followed.ephemeris, settings), vetted):
-                return _with_times(realigned, followed, whitened, settings)
-        if own and _varies(own.course, settings):
-            own = held_to(vetted.ephemeris, own)
-        return _with_times(vetted, own, whitened, settings) if own else vetted
+    statistics = vetted.statistics
+    if not settings.timing.enabled or statistics is None or statistics.mes < settings.fold.mes_threshold:
+        return vetted
+    series = events.series if events else _series_around(vetted.ephemeris, whitened, settings)
+    own = follow(vetted.ephemeris, series)
+    rivals = _other_periods(vetted, own, series, settings) if events else []
+    for followed in _worth_judging([own, *rivals] if own else rivals, settings):
+        if _is_better(realigned := judge(whitened, followed.ephemeris, settings), vetted):
+            return _with_times(realigned, followed, whitened, settings)
+    if own and _varies(own.course, settings):
+        own = held_to(vetted.ephemeris, own)
+    return _with_times(vetted, own, whitened, settings) if own else vetted
 
 
 def find_swinging(whitened: Whitened, events: SingleEvents, settings: Settings) -> Vetted | None:
@@ -165,7 +135,6 @@ def _with_times(vetted: Vetted, followed: Followed, whitened: Whitened, settings
     )
 
 
-@remembered
 def _measured(followed: Followed, whitened: Whitened) -> Measured | None:
     if followed.strongest_ses < WEAKEST_WORTH_MEASURING:
         return None

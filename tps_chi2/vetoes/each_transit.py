@@ -4,7 +4,6 @@ import numpy as np
 
 from tps_chi2.core.ephemeris import Ephemeris
 from tps_chi2.core.lightcurve import LightCurve
-from tps_chi2.core.threads import thread_map
 from tps_chi2.detection.contest import contest
 from tps_chi2.detection.contest_noise import OFFSETS, Neighbourhood, neighbourhood
 from tps_chi2.detection.lone_verdicts import DECISIVE_CHI2, MARGIN_BINS, segment_at
@@ -26,17 +25,12 @@ def artefact_leads(
 
     It is negative where the transit wins, and 0 for those that are not judged.
     """
-
-    def lead(time_days: float) -> float:
-        around = neighbourhood(
-            segment_at(whitened.conditioned, time_days), time_days, ephemeris.duration_days
-        )
-        return _artefact_lead(around, time_days, ephemeris.duration_days) if around else 0.0
-
     leads = np.zeros(len(times_days))
     strongest = np.argsort(-ses, kind="stable")[:MAX_CONTESTS]
-    contested = strongest[ses[strongest] >= LEAST_SES]
-    leads[contested] = thread_map(lead, times_days[contested])
+    for index in strongest[ses[strongest] >= LEAST_SES]:
+        segment = segment_at(whitened.conditioned, times_days[index])
+        if around := neighbourhood(segment, times_days[index], ephemeris.duration_days):
+            leads[index] = _artefact_lead(around, times_days[index], ephemeris.duration_days)
     return leads
 
 

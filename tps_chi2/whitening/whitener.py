@@ -90,21 +90,29 @@ def estimate_noise(
     segments: Sequence[ConditionedSegment], windows_cadences: Sequence[int], settings: Settings
 ) -> list[tuple[list[np.ndarray], np.ndarray]]:
     """For each window, every segment's sigma and the star's spectral gain."""
-    windows, flatten = tuple(windows_cadences), settings.whiten.flatten_spectrum
-    measured = thread_map(lambda segment: segment_noise(segment, windows, flatten), segments)
+    flatten = settings.whiten.flatten_spectrum
+    measured = thread_map(lambda segment: segment_noise(segment, windows_cadences, flatten), segments)
     return [star_noise([each[k] for each in measured]) for k in range(len(windows_cadences))]
 
 
-@remembered
 def segment_noise(
     segment: ConditionedSegment, windows_cadences: Sequence[int], with_spectrum: bool
 ) -> list[SegmentNoise]:
     """For each window."""
-    bands = transform(segment.noise_flux)
-    sigmas = [band_noise(bands, segment.shows_noise, window) for window in windows_cadences]
-    if not with_spectrum:
-        return [(sigma, None) for sigma in sigmas]
-    return [(sigma, ChunkPower.of(reweight(bands, 1 / sigma)[segment.unpadded])) for sigma in sigmas]
+    known = _known_noise(segment, with_spectrum)
+    if missing := [window for window in windows_cadences if window not in known]:
+        bands = transform(segment.noise_flux)
+        for window in missing:
+            sigma = band_noise(bands, segment.shows_noise, window)
+            power = ChunkPower.of(reweight(bands, 1 / sigma)[segment.unpadded]) if with_spectrum else None
+            known[window] = sigma, power
+    return [known[window] for window in windows_cadences]
+
+
+@remembered
+def _known_noise(_segment: ConditionedSegment, _with_spectrum: bool) -> dict[int, SegmentNoise]:
+    """By window. A candidate leaves most segments alone, and its window is among the search's."""
+    return {}
 
 
 def star_noise(segments: Sequence[SegmentNoise]) -> tuple[list[np.ndarray], np.ndarray]:
