@@ -33,7 +33,7 @@ HIGHEST_TARGET_MES = 7.1  # Paper: the threshold.
 # Chosen:
 PERIOD_BAND_RATIO = 1.5
 SOFT_LIMIT_SES = 4.0
-THOROUGH_FROM_TRANSITS = 80  # shorter periods cost little, and can be significant at the lowest MES
+THOROUGH_FROM_ORBITS = 80  # in the span. Such periods cost little, and can be significant at the lowest MES
 REUSED_SCAN_CHANGE = 0.05  # most by which the SES may differ from the one scanned, as a share of its power
 # Chosen: the narrower the integers the quicker the fold. Each spans so many sigma of a folded sum.
 RANGE_SIGMA: dict[np.dtype, int] = {np.dtype("int8"): 8, np.dtype("int16"): 128, np.dtype("int32"): 100_000}
@@ -91,7 +91,7 @@ class Scanner:
         stale = [band for band in bands if not self._is_current(band, likeness.sampled[band.scanned])]
         needed = sorted({band.scanned for band in stale})
         binned = dict(zip(needed, thread_map(lambda i: _binned(series[i], i, likeness), needed), strict=True))
-        with meanwhile(ahead):
+        with meanwhile(ahead if stale else None):
             found = thread_map(lambda band: _scan_band(band, binned[band.scanned], self._settings), stale)
         self._scans |= {b: (likeness.sampled[b.scanned], new) for b, new in zip(stale, found, strict=True)}
         alike = defaultdict(list)
@@ -133,7 +133,7 @@ def _bands(series: Sequence[EventSeries], likeness: Likeness, settings: FoldSett
         low = np.maximum(shortest, PERIOD_BAND_RATIO**power)
         high = np.minimum(longest, PERIOD_BAND_RATIO ** (power + 1))
         if len(searched := np.flatnonzero(low <= high)):
-            is_cheap = THOROUGH_FROM_TRANSITS * PERIOD_BAND_RATIO**power < series[0].span_days
+            is_cheap = THOROUGH_FROM_ORBITS * PERIOD_BAND_RATIO**power < series[0].span_days
             for scanned, members in likeness.groups(range(searched[0], searched[-1] + 1), thorough=is_cheap):
                 yield Band(scanned, members, (low[members.start], high[members.stop - 1]))
 

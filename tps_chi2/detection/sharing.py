@@ -69,11 +69,14 @@ class Likeness:
 
         A correlation is the cosine of an angle, and at worst those add.
         """
-        match, outwards = self._match[member], 1 if member > scanned else -1
-        beyond = member + outwards if 0 <= member + outwards < len(match) else member - outwards
-        farthest = math.cos(math.acos(match[scanned]) + math.acos(match[beyond]) / 2)
-        least = NEIGHBOUR_SCAN_MATCH if abs(member - scanned) == 1 else SHARED_SCAN_MATCH
-        return bool(match[scanned] >= least) and (farthest >= FARTHEST_TRANSIT_MATCH or not thorough)
+        match = self._match[member]
+        if match[scanned] < (NEIGHBOUR_SCAN_MATCH if abs(member - scanned) == 1 else SHARED_SCAN_MATCH):
+            return False
+        outwards = 1 if member > scanned else -1
+        is_last = not 0 <= member + outwards < len(match)  # then the step inwards stands in for the next
+        beyond = member - outwards if is_last else member + outwards
+        worst_match = math.cos(math.acos(match[scanned]) + math.acos(match[beyond]) / 2)
+        return not thorough or worst_match >= FARTHEST_TRANSIT_MATCH
 
     def _sample(self, index: int, first: int = 0, limit: float = 1e30) -> np.ndarray:
         one = self._series[index]

@@ -23,16 +23,15 @@ class Judging:
         self._span_days = looks[0].events.light_curve.span_days
         self._looks = {one.duration_hours: look for look in looks for one in look.events.series}
         self._series = {one.duration_hours: one for look in looks for one in look.events.series}
+        self._failed: dict[Candidate, Vetted] = {}
 
     def verdicts(self) -> list[Vetted]:
         """The strongest candidate that passes every test, or else those worth a row, strongest first."""
-        failed: dict[Candidate, Vetted] = {}
         for candidate in self._in_turn():
-            if candidate not in failed:
-                if (verdict := self._examined(candidate, is_strongest=not failed)).passed:
-                    return [verdict]
-                failed[candidate] = verdict
-        rejected = [failed[each] for each in self._candidates if each in failed]
+            if (verdict := self._examined(candidate)).passed:
+                return [verdict]
+            self._failed[candidate] = verdict
+        rejected = [self._failed[each] for each in self._candidates if each in self._failed]
         for candidate in self._second_looks(rejected):
             if (verdict := self._examined(candidate)).passed:
                 return [verdict]
@@ -45,7 +44,9 @@ class Judging:
         for each in candidates[1:]:
             if not is_hopeless(each, self._series[each.ephemeris.duration_hours], settings):
                 yield each
-        yield from (each for each in candidates[: settings.search.max_rejected] if each.mes >= NOTABLE_MES)
+        for each in candidates[: settings.search.max_rejected]:
+            if each.mes >= NOTABLE_MES and each not in self._failed:
+                yield each
 
     def _second_looks(self, rejected: Sequence[Vetted]) -> list[Candidate]:
         """The fold gives each signal the duration with the highest MES, but the tests may prefer another."""
@@ -55,12 +56,13 @@ class Judging:
         series = self._looks[closest.ephemeris.duration_hours].events.series
         return at_other_durations(closest.ephemeris, series, self._settings.fold)
 
-    def _examined(self, candidate: Candidate, is_strongest: bool = False) -> Vetted:
+    def _examined(self, candidate: Candidate) -> Vetted:
         """The strongest is timed even if it fails, since that may be only for its varying times."""
         verdict = self._judged(candidate)
         if not verdict.passed:
-            return self._timed(verdict) if is_strongest else verdict
-        if faster := likelier_fraction(candidate, self._candidates, self._span_days, self._settings):
+            return self._timed(verdict) if candidate is self._candidates[0] else verdict
+        faster = likelier_fraction(candidate, self._candidates, self._span_days, self._settings)
+        if faster and faster not in self._failed:
             rival = self._judged(faster)
             if rival.passed and _chance(rival) < _chance(verdict):
                 verdict = rival

@@ -89,9 +89,11 @@ class Searcher:
             """The last pass is followed by this hunt, whose contests are remembered."""
             lone_transits(looks[0].whitened, looks[0].events, self.giants, [], self._settings)
 
-        folds: list[Candidates] = []
+        folds = []
         for view, look in zip(self._views, looks, strict=True):
-            triggers = view.scanner.find_triggers(look.events.series, None if folds else hunt_ahead)
+            triggers = view.scanner.find_triggers(
+                look.events.series, hunt_ahead if look is looks[0] else None
+            )
             folds.append(fold_from(triggers, look.events, view.settings))
         return joined(folds)
 

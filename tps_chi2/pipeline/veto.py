@@ -111,9 +111,8 @@ def _refined(series: EventSeries, signal: ListedSignal, settings: Settings) -> E
     """The best ephemeris within a few stated errors, and always within half a duration."""
     given = signal.ephemeris
     period, epoch = series.in_samples(given)
-    orbits_to_middle = round(
-        (series.ephemeris(period, epoch).epoch_days - given.epoch_days) / given.period_days
-    )
+    middle_transit_days = series.start_days + epoch * series.step_days
+    orbits_to_middle = round((middle_transit_days - given.epoch_days) / given.period_days)
     epoch_error_days = np.hypot(signal.epoch_error_days, orbits_to_middle * signal.period_error_days)
     drift_error_days = signal.period_error_days * series.span_days / given.period_days
     duration = series.duration_samples

@@ -66,9 +66,9 @@ class StarNoise:
         return cls(LEAST_SIGMA, np.append(1 - weights[1:].sum(), weights[1:]), events)
 
     def surprise(self, densities: np.ndarray) -> np.ndarray:
-        """-2 ln of the likelihood of so many `sigma`, over that of 0: a square at first, then a logarithm.
+        """For events with these `densities_of`: -2 ln of their likelihood, over that of an SES of 0.
 
-        They are given as their `densities_of`, which are the same for every star.
+        It grows as the square of their size at first, and then as its logarithm.
         """
         return -2 * np.log(densities @ self.weights / (self.weights @ (1 / WIDTHS)))
 

@@ -111,7 +111,7 @@ def segment_noise(
 
 @remembered
 def _known_noise(_segment: ConditionedSegment, _with_spectrum: bool) -> dict[int, SegmentNoise]:
-    """By window. A candidate leaves most segments alone, and its window is among the search's."""
+    """By window. A candidate leaves most segments alone, and its window has often been used before."""
     return {}
 
 

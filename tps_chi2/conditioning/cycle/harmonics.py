@@ -117,6 +117,7 @@ def fit_drift(samples: Samples, profile: Profile) -> np.ndarray:
     knots = np.array([1 - position % 1, position % 1])
     design = (knots[:, None] * waves.table(waves.turns(phase), orders)).reshape(2 * size, -1)
     lower, upper = np.tril_indices(2 * size)
+    # Flat indices of bands[lower - upper, upper] and of a block's [lower, upper], which are far quicker.
     in_bands, in_block = (lower - upper) * (spans + 1) * size + upper, lower * 2 * size + upper
     known, flux = np.isfinite(profile.residual), np.nan_to_num(profile.residual)
     weight, drift = known * 1.0, np.zeros(len(flux))
