@@ -49,3 +49,11 @@ def test_binary_is_found_once_and_flagged(real_data, name):
 def test_aperiodic_dips_give_no_tce(real_data):
     ((_, tces),) = searched(real_data / "kepler/difficult/008462852", "default")
     assert not tces
+
+
+@pytest.mark.parametrize("star", ["2305372", "2447893"])
+def test_a_close_binary_gives_one_tce_and_no_lone_transit(real_data, star):
+    settings = preset("default")
+    (files,) = discover([real_data / "sky/binaries" / star])
+    found = search_star(read_star(files.paths, settings.ingest)[0], settings)
+    assert (len(found.tces), len(found.events)) == (1, 0)

@@ -85,16 +85,22 @@ def condition(light_curve: LightCurve, settings: Settings, masked: Sequence[Ephe
     own = replace(own, remove_dropouts=own.remove_dropouts and shortest_cadences >= UNLIKE_A_DROPOUT_CADENCES)
 
     def conditioned(segment: Segment) -> ConditionedSegment | None:
-        observed = np.isfinite(segment.flux)
-        for ephemeris in masked:
-            width_days = settings.search.mask_durations * ephemeris.duration_days
-            width_days = min(width_days, MAX_MASKED_PHASE * ephemeris.period_days)
-            observed &= np.abs(ephemeris.offset_days(segment.time_days)) > width_days / 2
+        observed = unmasked(segment, masked, settings)
         if np.count_nonzero(observed) < MIN_CADENCES:
             return None
         return _condition_segment(segment, observed.tobytes(), light_curve.cadence_days, own)
 
     return Conditioned(light_curve, tuple(filter(None, thread_map(conditioned, light_curve.segments))))
+
+
+def unmasked(segment: Segment, masked: Sequence[Ephemeris], settings: Settings) -> np.ndarray:
+    """Which cadences have data, and lie outside the masks of these signals."""
+    observed = np.isfinite(segment.flux)
+    for ephemeris in masked:
+        width_days = settings.search.mask_durations * ephemeris.duration_days
+        width_days = min(width_days, MAX_MASKED_PHASE * ephemeris.period_days)
+        observed &= np.abs(ephemeris.offset_days(segment.time_days)) > width_days / 2
+    return observed
 
 
 @remembered

@@ -5,7 +5,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from tps_chi2.conditioning.fine_view import check_sampling
+from tps_chi2.conditioning.segments import unmasked
 from tps_chi2.config import Settings
+from tps_chi2.core.ephemeris import Ephemeris
 from tps_chi2.core.events import LoneEvent
 from tps_chi2.core.lightcurve import LightCurve
 from tps_chi2.core.results import StarSearch, Vetted
@@ -13,21 +15,29 @@ from tps_chi2.core.threads import using_threads
 from tps_chi2.detection.fold import Candidates
 from tps_chi2.pipeline import caveats
 from tps_chi2.pipeline.characterise import characterise
-from tps_chi2.pipeline.cleaning import Cleaned, clean_and_look
+from tps_chi2.pipeline.cleaning import Cleaned, clean_and_look, look_at, masks_of
 from tps_chi2.pipeline.lone_events import lone_transits
 from tps_chi2.pipeline.passes import Pass, Searcher
 from tps_chi2.pipeline.timing import about_blind_search, find_swinging
 from tps_chi2.vetoes.repeats import REPEAT_OBJECTION, is_leftover
 from tps_chi2.vetoes.siblings import recheck_secondary
 
+# Fitted (to binaries): in the slivers between more masks than this, the fold finds only the masks' edges.
+MOST_MASKED_SHARE = 0.75
+
 
 @dataclass(eq=False)
 class Findings:
-    """What has been set aside so far, and what the folds found."""
+    """What has been set aside so far, what the folds found, and why the search was cut short, if it was."""
 
     signals: list[Vetted] = field(default_factory=list)
     folds: list[Candidates] = field(default_factory=list)
     cdpp_ppm: dict[float, float] = field(default_factory=dict)
+    cut_short: str = ""
+
+    @property
+    def ephemerides(self) -> list[Ephemeris]:
+        return [signal.ephemeris for signal in self.signals]
 
     @property
     def tces(self) -> list[Vetted]:
@@ -45,9 +55,15 @@ def search_star(light_curve: LightCurve, settings: Settings, threads: int = 1) -
         findings = Findings()
         while True:
             latest = _search_again(searcher, findings)
-            if not _set_aside(latest, findings, settings) or _is_full(findings, settings):
-                return _describe(cleaned, findings, latest, searcher.giants, settings)
+            if not _set_aside(latest, findings, settings):
+                break
+            findings.cut_short = _reason_to_stop(findings, light_curve, settings)
+            if findings.cut_short:  # the last signal is masked too, or it could pass for lone transits
+                masked = (*findings.ephemerides, *masks_of(searcher.giants, settings))
+                latest = replace(latest, look=look_at(cleaned.light_curve, settings, masked))
+                break
             del latest  # its series are large
+        return _describe(cleaned, findings, latest, searcher.giants, settings)
 
 
 def _clean(light_curve: LightCurve, settings: Settings) -> tuple[Cleaned, Searcher]:
@@ -57,7 +73,7 @@ def _clean(light_curve: LightCurve, settings: Settings) -> tuple[Cleaned, Search
 
 
 def _search_again(searcher: Searcher, findings: Findings) -> Pass:
-    latest = searcher.search([signal.ephemeris for signal in findings.signals])
+    latest = searcher.search(findings.ephemerides)
     findings.folds.append(latest.found)
     has_data = bool(latest.look.whitened.conditioned.segments)  # masks can leave nothing to measure
     if has_data or not findings.cdpp_ppm:
@@ -77,8 +93,17 @@ def _set_aside(latest: Pass, findings: Findings, settings: Settings) -> bool:
     return True
 
 
-def _is_full(findings: Findings, settings: Settings) -> bool:
-    return settings.search.max_tces in (len(findings.tces), len(findings.leftovers))
+def _reason_to_stop(findings: Findings, light_curve: LightCurve, settings: Settings) -> str:
+    """Empty if another pass is worth while."""
+    if settings.search.max_tces in (len(findings.tces), len(findings.leftovers)):
+        return f"stopped at search.max_tces = {settings.search.max_tces}"
+    before, after = (
+        sum(np.count_nonzero(unmasked(segment, masked, settings)) for segment in light_curve.segments)
+        for masked in ([], findings.ephemerides)
+    )
+    if (masked_share := 1 - after / before) > MOST_MASKED_SHARE:
+        return f"stopped because the signals found would mask {masked_share:.0%} of the data"
+    return ""
 
 
 def _describe(
@@ -98,7 +123,7 @@ def _describe(
         for number, tce in enumerate(tces, 1)
         for note in caveats.about_tce(number, tce, findings.folds, settings)
     ]
-    notes += [f"stopped at search.max_tces = {settings.search.max_tces}"] * _is_full(findings, settings)
+    notes += [findings.cut_short] * bool(findings.cut_short)
     return StarSearch(
         tces=tuple(rows[: len(tces)]),
         rejected=tuple(rows[len(tces) :]),

@@ -76,6 +76,6 @@ def is_leftover(
     drift_days = np.abs(ratio / LEFTOVER_RATIOS - 1).min() * np.ptp(signal.statistics.transits.time_days)
     is_binary = bool(binary_flags(earlier.statistics)) or earlier.statistics.depth_ppm > BINARY_DEPTH_PPM
     is_faint = signal.statistics.mes < LEFTOVER_MES_SHARE * earlier.statistics.mes
-    # What is left can show on one side of the mask at first, and on the other later.
-    keeps_step = drift_days < own.duration_days + settings.mask_durations * other.duration_days
-    return abs(ratio - 1) < SAME_PERIOD_SHARE or bool(is_binary and is_faint and keeps_step)
+    return abs(ratio - 1) < SAME_PERIOD_SHARE or bool(
+        is_binary and is_faint and drift_days < own.duration_days
+    )
