@@ -16,6 +16,7 @@ if sys.version_info < (3, 11):  # noqa: UP036
         + ". Run this script with a newer one, such as python3.12."
     )
 
+import compileall
 import hashlib
 import os
 import shutil
@@ -93,6 +94,7 @@ def install(for_tests):
         if not pip_install(".[studies]"):
             say("batman, which may need a C compiler, was not installed. The tests that use it will skip.")
         write(TEST_MARK, wanted)
+    compileall.compile_dir(CHECKOUT / "tps_chi2", quiet=2)  # pip does this only for what it copies
     write(PACKAGE_MARK, wanted)
 
 

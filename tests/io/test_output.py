@@ -116,3 +116,14 @@ def test_continued_cards_are_announced(tmp_path, description):
     header = fits.getheader(tmp_path / "table.fits", 1)
     assert header["TCOMM1"] == description.strip()
     assert ("LONGSTRN" in header) == (len(description) > 80)
+
+
+def test_astropy_reads_back_any_description(tmp_path):
+    texts = ["x" * lead + "it's 'quoted' & so / on" * 4 for lead in range(70)] + [
+        "y" * n for n in range(65, 71)
+    ]
+    columns = [Column(f"c{number}", "int", "", text) for number, text in enumerate(texts)]
+    write_fits(tmp_path / "table.fits", columns, list, "tces")
+    with fits.open(tmp_path / "table.fits") as file:
+        file.verify("exception")
+        assert list(file[1].header["TCOMM*"].values()) == texts

@@ -11,15 +11,15 @@ from typing import Any
 import numpy as np
 
 from tps_chi2._version import __version__
+from tps_chi2.io import fits_cards
 from tps_chi2.io.columns.base import Cell, Column, Row
 
 Rows = Iterable[Sequence[Cell]]
 
-FITS_BLOCK_BYTES = 2880
-FITS_CARD_LENGTH = 80
 FITS_MAX_COLUMNS = 999
 FITS_MAX_NAME_LENGTH = 60
-FITS_TABLE_CARDS = {
+FITS_PRIMARY_CARDS: fits_cards.Values = {"SIMPLE": True, "BITPIX": 8, "NAXIS": 0, "EXTEND": True}
+FITS_TABLE_CARDS: fits_cards.Values = {
     "XTENSION": "BINTABLE",
     "BITPIX": 8,
     "NAXIS": 2,
@@ -105,8 +105,6 @@ def _csv_cell(cell: Cell) -> Cell:
 
 def write_fits(path: Path, columns: Sequence[Column], read_rows: Callable[[], Rows], name: str) -> None:
     """Write a binary table. The rows are read twice, since the header needs their number and widths."""
-    from astropy.io import fits
-
     columns = columns[:FITS_MAX_COLUMNS]
     widths = {index: 1 for index, column in enumerate(columns) if column.kind == "text"}
     count = 0
@@ -118,18 +116,17 @@ def write_fits(path: Path, columns: Sequence[Column], read_rows: Callable[[], Ro
 
     layouts = [_fits_layout(column.kind, widths.get(index, 0)) for index, column in enumerate(columns)]
     dtype = np.dtype([("", numpy_type) for _, numpy_type, _ in layouts])
-    primary = fits.PrimaryHDU().header
-    primary["CREATOR"] = f"tps-chi2 {__version__}"
+    primary = FITS_PRIMARY_CARDS | {"CREATOR": f"tps-chi2 {__version__}"}
     header = _table_header(columns, [form for form, _, _ in layouts], name)
     header["NAXIS1"], header["NAXIS2"] = dtype.itemsize, count
     with path.open("wb") as file:
-        file.write((primary.tostring() + header.tostring()).encode("ascii"))
+        file.write(fits_cards.encoded(primary) + fits_cards.encoded(header))
         for chunk in _by_column(read_rows()):
             records = np.zeros(len(chunk[0]), dtype)
             for field, (_, _, convert), cells in zip(dtype.names or (), layouts, chunk, strict=False):
                 records[field] = convert(cells[:1] if _is_constant(cells) else cells)
             file.write(records.tobytes())
-        file.write(bytes(-file.tell() % FITS_BLOCK_BYTES))
+        file.write(bytes(-file.tell() % fits_cards.BLOCK_BYTES))
 
 
 def _fits_layout(kind: str, width: int) -> tuple[str, str, Callable[[Sequence[Any]], Any]]:
@@ -143,12 +140,8 @@ def _fits_layout(kind: str, width: int) -> tuple[str, str, Callable[[Sequence[An
     return f"{width}A", f"S{width}", _ascii_texts
 
 
-def _table_header(columns: Sequence[Column], forms: Sequence[str], name: str) -> Any:
-    from astropy.io import fits
-
-    # Filled by hand, since a BinTableHDU would import all of astropy.table for this.
-    header = fits.Header(FITS_TABLE_CARDS)
-    header["TFIELDS"] = len(columns)
+def _table_header(columns: Sequence[Column], forms: Sequence[str], name: str) -> fits_cards.Values:
+    header = FITS_TABLE_CARDS | {"TFIELDS": len(columns)}
     taken: set[str] = set()
     for number, (column, form) in enumerate(zip(columns, forms, strict=True), start=1):
         label = re.sub(r"\W+", "_", column.name, flags=re.ASCII).strip("_")[:FITS_MAX_NAME_LENGTH] or "column"
@@ -163,8 +156,6 @@ def _table_header(columns: Sequence[Column], forms: Sequence[str], name: str) ->
     header["EXTNAME"] = name.upper()
     for number, column in enumerate(columns, start=1):
         header[f"TCOMM{number}"] = _ascii(column.description).decode()
-    if any(len(card.image) > FITS_CARD_LENGTH for card in header.cards):
-        header["LONGSTRN"] = ("OGIP 1.0", "Long texts go on in CONTINUE cards")
     return header
 
 

@@ -6,14 +6,16 @@ tolerances were fitted to Kepler's four years; ours scale with the duration and 
 
 from collections.abc import Iterator
 from itertools import chain
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from tps_chi2.core.signal_table import SignalTable
 from tps_chi2.survey.sky import Pairs, SkyIndex, Stars, pairs_within, size_classes, tree_of
 from tps_chi2.survey.trains import SIGMAS, Trains, wrapped
+
+if TYPE_CHECKING:
+    from scipy.spatial import KDTree
 
 # NASA: a star's image reaches 55" times sqrt(1 + its flux over that of magnitude 15), at any ratio up to 50.
 IMAGE_ARCSEC, IMAGE_MAGNITUDE, MAX_RATIO = 55.0, 15.0, 50
@@ -78,7 +80,7 @@ def find_links(signals: SignalTable, stars: Stars, trains: Trains, is_tested: np
     return links
 
 
-def _within_images(signals: SignalTable, stars: Stars, sky: KDTree) -> Iterator[Pairs]:
+def _within_images(signals: SignalTable, stars: Stars, sky: "KDTree") -> Iterator[Pairs]:
     radii = image_radii_arcsec(signals)
     for members, largest in size_classes(radii[sky.indices]):
         members = sky.indices[members]  # in the tree's order, a batch is one patch of sky, which is quicker

@@ -4,12 +4,15 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import product
+from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from tps_chi2.core.signal_table import SignalTable
 from tps_chi2.io.identity import MISSIONS
+
+if TYPE_CHECKING:
+    from scipy.spatial import KDTree
 
 ARCSEC_PER_RADIAN = 206264.806
 # Chosen: a Kepler pixel. It covers the rounding of positions, and most stars' motion between catalogues.
@@ -34,11 +37,13 @@ def separations_arcsec(points: np.ndarray, others: np.ndarray) -> np.ndarray:
     return np.sqrt(np.einsum("...i,...i", apart, apart))
 
 
-def tree_of(points: np.ndarray) -> KDTree:
+def tree_of(points: np.ndarray) -> "KDTree":
+    from scipy.spatial import KDTree
+
     return KDTree(points, balanced_tree=False, compact_nodes=False)  # so it is built several times as fast
 
 
-def pairs_within(centres: np.ndarray, tree: KDTree, radius: float, norm: float = 2) -> Iterator[Pairs]:
+def pairs_within(centres: np.ndarray, tree: "KDTree", radius: float, norm: float = 2) -> Iterator[Pairs]:
     """Each centre's index with that of each point of the tree near it, a batch at a time."""
     for start in range(0, len(centres), CENTRES_AT_ONCE):
         batch = tree_of(centres[start : start + CENTRES_AT_ONCE])

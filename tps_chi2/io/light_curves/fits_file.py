@@ -12,7 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from tps_chi2.core.errors import InputError
-from tps_chi2.io.light_curves.fits_header import Header, padded
+from tps_chi2.io.fits_cards import padded
+from tps_chi2.io.light_curves.fits_header import Header
 from tps_chi2.io.light_curves.table import SourceTable, check_point_count
 
 _NUMBER_TYPES = {"B": "u1", "I": ">i2", "J": ">i4", "K": ">i8", "E": ">f4", "D": ">f8"}

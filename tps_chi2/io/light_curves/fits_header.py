@@ -6,9 +6,8 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from tps_chi2.core.errors import InputError
+from tps_chi2.io.fits_cards import CARD_BYTES, padded
 
-BLOCK_BYTES = 2880
-CARD_BYTES = 80
 _END = b"END     "
 _VALUE = re.compile(r"=\s*(?:'((?:[^']|'')*)'|([^/]*))[^/]*/?(.*)", re.DOTALL)
 
@@ -56,7 +55,3 @@ class Header(Mapping[str, str]):
 
     def __len__(self) -> int:
         return sum(1 for _ in self)
-
-
-def padded(size_bytes: int) -> int:
-    return -(-size_bytes // BLOCK_BYTES) * BLOCK_BYTES
