@@ -31,7 +31,7 @@ from tps_chi2.whitening.whitener import whiten
 def test_scan_gathers_every_pulse_of_a_train(period, integer):
     centres = np.arange(7, 996, period)
     series = (np.abs(np.arange(1000) - centres[:, None]) < 2.6).sum(axis=0).astype(integer)
-    peaks = scan(series, np.arange(int(0.8 * period), int(1.2 * period)), 1)
+    (peaks,) = scan(series, np.arange(int(0.8 * period), int(1.2 * period)), [1])
     total, found_period, epoch = peaks[peaks[:, 0].argmax()]
     assert total == pytest.approx(len(centres), abs=len(centres) // 20)
     assert abs(found_period - period) * (len(centres) - 1) < 6
@@ -54,7 +54,7 @@ def test_fast_fold_reaches_the_exhaustive_folds_mes(seed):
 def test_each_peak_of_a_scan_is_the_plain_sum_at_its_ephemeris(width):
     """The tree rounds each transit's place by a sample or two, which a smooth series hardly feels."""
     series = np.rint(100 * np.sin(2 * np.pi * np.arange(4000) / (width + 0.4))).astype(np.int32)
-    peaks = scan(series, np.array([width]), -1e9)
+    (peaks,) = scan(series, np.array([width]), [-1e9])
     assert len(peaks) == trial_periods(len(series), np.array([width]))
     total, period, epoch = peaks[peaks[:, 0].argmax()]
     samples = np.rint(epoch + period * np.arange(-1000, 1000)).astype(int)
@@ -63,8 +63,34 @@ def test_each_peak_of_a_scan_is_the_plain_sum_at_its_ephemeris(width):
     assert plain > 0.8 * 100 * (4000 // width)
 
 
+@pytest.mark.parametrize("halvings", [1, 3, 5])
+@pytest.mark.parametrize("period", [12.3, 17.77, 31.5, 64.01])
+def test_halving_a_fold_gathers_every_pulse_of_a_shorter_period(period, halvings):
+    centres = np.arange(7, 19_990, period)
+    series = np.rint(100 * np.cos(2 * np.pi * (np.arange(20_000) - 7) / period)).astype(np.int32)
+    widths = int(period * 2**halvings) + np.arange(-2, 3)
+    octaves = scan(series, widths, [0] * (halvings + 1))
+    np.testing.assert_array_equal(octaves[0], scan(series, widths, [0])[0])
+    total, found_period, epoch = octaves[-1][octaves[-1][:, 0].argmax()]
+    assert total == pytest.approx(100 * len(centres), rel=0.01 + 12 / period**2)
+    assert abs(found_period - period) * len(centres) < 3
+    assert np.abs(centres - epoch).min() < 1
+
+
+@pytest.mark.parametrize("period_days", [0.23, 0.61, 1.9])
+def test_halved_scans_find_a_weak_planet_as_direct_ones_do(period_days, monkeypatch):
+    planet, settings = Ephemeris(period_days, 101.3, 1.1), preset("default")
+    star = with_planet(noise_star(2, quarters=4), planet, 8)
+    events, octaves = events_of(star, settings), []
+    monkeypatch.setattr(coarse, "scan", lambda *given: octaves.append(len(given[2])) or scan(*given))
+    halved = fold(events, settings).candidates[0]
+    assert max(octaves) > 3 and same_transits(halved.ephemeris, planet, star.span_days)
+    monkeypatch.setattr(coarse, "HALVED_FROM_TRANSITS", np.inf)
+    assert halved.mes == pytest.approx(fold(events, settings).candidates[0].mes, rel=0.01)
+
+
 def test_sums_stop_at_the_largest_integer():
-    assert scan(np.full(1000, 100, np.int8), np.array([50]), 1)[:, 0].tolist() == [127] * 10
+    assert scan(np.full(1000, 100, np.int8), np.array([50]), [1])[0][:, 0].tolist() == [127] * 10
 
 
 def test_a_strong_short_period_is_placed_though_it_overflows_narrow_integers():
@@ -192,4 +218,4 @@ def test_leaving_out_the_gaps_changes_no_peak(width):
     for first, stop in seasons:
         series[first:stop] = np.random.default_rng(first).integers(-20, 21, stop - first)
     periods = np.arange(width, width + 3)
-    np.testing.assert_array_equal(scan(series, periods, 1, seasons), scan(series, periods, 1))
+    np.testing.assert_array_equal(scan(series, periods, [1], seasons), scan(series, periods, [1]))

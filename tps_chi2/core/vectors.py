@@ -107,17 +107,6 @@ def first_above(_: Any, vector: Any, level: Any) -> Typed:
     return types.intp(vector, level), emit
 
 
-@intrinsic
-def where(_: Any, condition: Any, if_true: Any, if_false: Any) -> Typed:
-    """Lane by lane, as np.where."""
-
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        flags, *choices = _as_vectors(context, builder, signature, values)
-        return builder.select(_is_above(builder, condition, flags, flags.type(None)), *choices)
-
-    return condition(condition, if_true, if_false), emit
-
-
 def _address(context: Any, builder: Any, array: Any, value: Any, index: Any) -> Any:
     if array.layout != "C":
         raise TypeError("vectors need a contiguous array")

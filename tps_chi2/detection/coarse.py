@@ -4,11 +4,12 @@ Three things make it quick. Durations whose SES are nearly the same share one sc
 far as the SES allows. And N and D are folded as one integer series, N - λD: with λ = Z / (2 sqrt(ΣD)) for
 a typical ΣD, its sum is the tangent to the curve MES = Z, and stays within 6% of it while ΣD halves
 or doubles. Each band of periods has its own λ, its own choice of scans and its own quota of triggers.
+Short periods are an exception: one scan, with the λ of its lowest octave, gives several bands.
 """
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 
@@ -30,7 +31,8 @@ TRIGGERS_PER_BASE_PERIOD = 0.4  # a band's quota, which so follows its number of
 LEAST_TRIGGERS = 5
 CROWDED_TRIGGERS = 24  # more for a band where the star has high peaks of its own
 # Chosen:
-PERIOD_BAND_RATIO = 1.5
+BANDS_PER_OCTAVE = 2
+HALVED_FROM_TRANSITS = 40  # ΣD is then much the same at every phase, so one λ serves all shorter periods
 SOFT_LIMIT_SES = 4.0
 THOROUGH_FROM_ORBITS = 80  # in the span. Such periods cost little, and can be significant at the lowest MES
 REUSED_SCAN_CHANGE = 0.05  # most by which the SES may differ from the one scanned, as a share of its power
@@ -41,11 +43,14 @@ LEAST_COUNTS_PER_SIGMA = 2  # Derived: rounding an event then costs 1% of the ME
 
 @dataclass(frozen=True)
 class Band:
-    """One scan: of the series `scanned`, for the durations `members`, over these periods."""
+    """Periods at which the series `scanned` stands for the durations `members`."""
 
     scanned: int
     members: range
     periods_days: tuple[float, float]
+
+
+Octaves = tuple[Band, ...]  # what one scan gives: each band lies within half the periods of the one before
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,7 +86,7 @@ class Scanner:
 
     def __init__(self, settings: FoldSettings) -> None:
         self._settings = settings
-        self._scans: dict[Band, tuple[np.ndarray, Triggers]] = {}
+        self._scans: dict[Octaves, tuple[np.ndarray, list[Triggers]]] = {}
 
     def find_triggers(self, series: Sequence[EventSeries]) -> list[Triggers]:
         return next(self.in_stages(series, [math.inf]))
@@ -94,22 +99,23 @@ class Scanner:
             yield from ([] for _ in longest_days)
             return
         likeness = Likeness(series)
-        bands = list(_bands(series, likeness, self._settings))
+        scans = _in_octaves(_bands(series, likeness, self._settings), likeness.observed_days)
         binned = cache(lambda index: _binned(series[index], index, likeness))
         for limit_days in longest_days:
             alike = defaultdict(list)
-            for band in (each for each in bands if each.periods_days[0] < limit_days):
-                if not self._is_current(band, ses := likeness.sampled[band.scanned]):
-                    self._scans[band] = ses, _scan_band(band, binned(band.scanned), self._settings)
-                triggers = self._scans[band][1]
-                alike[triggers.scanned, triggers.members, triggers.bin_samples].append(triggers)
+            for octaves in (each for each in scans if each[-1].periods_days[0] < limit_days):
+                scanned = octaves[0].scanned
+                if not self._is_current(octaves, ses := likeness.sampled[scanned]):
+                    self._scans[octaves] = ses, _scan_bands(octaves, binned(scanned), self._settings)
+                for triggers in self._scans[octaves][1]:
+                    alike[scanned, triggers.members, triggers.bin_samples].append(triggers)
             yield [_joined(parts) for parts in alike.values()]
 
-    def _is_current(self, band: Band, ses: np.ndarray) -> bool:
+    def _is_current(self, octaves: Octaves, ses: np.ndarray) -> bool:
         """The power is clipped and the change is not, so that a large event counts only if it has gone."""
-        if band not in self._scans or len(ses) != len(self._scans[band][0]):
+        if octaves not in self._scans or len(ses) != len(self._scans[octaves][0]):
             return False
-        change, core = ses - self._scans[band][0], np.clip(ses, -CORE_SES, CORE_SES)
+        change, core = ses - self._scans[octaves][0], np.clip(ses, -CORE_SES, CORE_SES)
         return bool(change @ change <= REUSED_SCAN_CHANGE * (core @ core))
 
 
@@ -121,7 +127,7 @@ def load_every_width() -> None:
     """Compile or load the kernels for each type of integer; a small star needs only the narrowest."""
     ones = np.ones(8, np.float32)
     for integer in RANGE_SIGMA:
-        scan(_rounded_tangent(ones, ones, 0.0, 1.0, integer), np.arange(2, 3), 1)
+        scan(_rounded_tangent(ones, ones, 0.0, 1.0, integer), np.arange(2, 3), [1])
 
 
 def _joined(parts: Sequence[Triggers]) -> Triggers:
@@ -134,14 +140,36 @@ def _joined(parts: Sequence[Triggers]) -> Triggers:
 def _bands(series: Sequence[EventSeries], likeness: Likeness, settings: FoldSettings) -> Iterator[Band]:
     """From the longest periods, which cost most, down."""
     shortest, longest = np.array([period_range_days(one, settings) for one in series]).T
-    highest, lowest = (math.floor(math.log(p, PERIOD_BAND_RATIO)) for p in (longest.max(), shortest.min()))
-    for power in range(highest, lowest - 1, -1):
-        low = np.maximum(shortest, PERIOD_BAND_RATIO**power)
-        high = np.minimum(longest, PERIOD_BAND_RATIO ** (power + 1))
+    highest, lowest = (math.floor(BANDS_PER_OCTAVE * math.log2(p)) for p in (longest.max(), shortest.min()))
+    for number in range(highest, lowest - 1, -1):
+        low, high = np.maximum(shortest, _edge_days(number)), np.minimum(longest, _edge_days(number + 1))
         if len(searched := np.flatnonzero(low <= high)):
-            is_cheap = THOROUGH_FROM_ORBITS * PERIOD_BAND_RATIO**power < series[0].span_days
+            is_cheap = THOROUGH_FROM_ORBITS * _edge_days(number) < series[0].span_days
             for scanned, members in likeness.groups(range(searched[0], searched[-1] + 1), thorough=is_cheap):
                 yield Band(scanned, members, (low[members.start], high[members.stop - 1]))
+
+
+def _edge_days(number: int) -> float:
+    """Exactly twice the edge an octave below."""
+    octave, part = divmod(number, BANDS_PER_OCTAVE)
+    return math.ldexp(2 ** (part / BANDS_PER_OCTAVE), octave)
+
+
+def _in_octaves(bands: Iterable[Band], observed_days: float) -> list[Octaves]:
+    """Put each band after one that it can be had from by halving, if there is one."""
+    scans: list[list[Band]] = []
+    can_be_halved: dict[int, list[list[Band]]] = defaultdict(list)  # by the series scanned
+    for band in bands:
+        low, high = band.periods_days
+        for octaves in can_be_halved[band.scanned]:
+            if octaves[-1].periods_days[0] <= 2 * low and 2 * high <= octaves[-1].periods_days[1]:
+                octaves.append(band)
+                break
+        else:
+            scans.append([band])
+            if HALVED_FROM_TRANSITS * high <= observed_days:
+                can_be_halved[band.scanned].append(scans[-1])
+    return list(map(tuple, scans))
 
 
 def _binned(series: EventSeries, index: int, likeness: Likeness) -> _Binned:
@@ -179,43 +207,50 @@ def _average(
     return n_mean, d_mean
 
 
-def _scan_band(band: Band, binned: _Binned, settings: FoldSettings) -> Triggers:
-    shortest, longest = (int(days / binned.bin_days) for days in band.periods_days)
-    periods = np.arange(max(2, shortest), longest + 1)
-    peaks, trials = np.empty((0, 3)), 0
-    if binned.event_sigma:
-        if len(binned.seasons) > 1:
-            periods = periods[
-                can_show_transits(binned.seasons, len(binned.numerator), periods, settings.min_transits)
-            ]
-        if trials := trial_periods(len(binned.numerator), periods):
-            peaks = _within_quota(_rough_peaks(binned, periods, settings), periods, settings)
-    (mes, period, epoch), size = peaks.T, binned.bin_samples
-    return Triggers(band.scanned, band.members, size, mes, period * size, (epoch + 0.5) * size - 0.5, trials)
+def _scan_bands(octaves: Octaves, binned: _Binned, settings: FoldSettings) -> list[Triggers]:
+    bounds = [[max(2, int(days / binned.bin_days)) for days in band.periods_days] for band in octaves]
+    periods = [np.arange(shortest, longest + 1) for shortest, longest in bounds]
+    if len(binned.seasons) > 1:
+        length = len(binned.numerator)
+        periods[0] = periods[0][can_show_transits(binned.seasons, length, periods[0], settings.min_transits)]
+    if not (binned.event_sigma and len(periods[0])):
+        return []
+    triggers, size = [], binned.bin_samples
+    for band, own, peaks in zip(octaves, periods, _rough_peaks(binned, periods, settings), strict=True):
+        mes, period, epoch = _within_quota(peaks[peaks[:, 1] >= own[0]], own, settings).T
+        trials = trial_periods(len(binned.numerator), own)
+        triggers.append(
+            Triggers(band.scanned, band.members, size, mes, period * size, (epoch + 0.5) * size - 0.5, trials)
+        )
+    return triggers
 
 
-def _rough_peaks(binned: _Binned, periods: np.ndarray, settings: FoldSettings) -> np.ndarray:
-    """Rows of (rough MES, period, epoch) in bins, for periods close enough to share one λ."""
-    transits = binned.bins_with_data / math.sqrt(periods[0] * periods[-1])
-    sum_sigma = binned.event_sigma * math.sqrt(max(transits, settings.min_transits))
+def _rough_peaks(binned: _Binned, periods: Sequence[np.ndarray], settings: FoldSettings) -> list[np.ndarray]:
+    """For each octave's base periods, rows of (rough MES, period, epoch) in bins."""
+    transits = np.array([binned.bins_with_data / math.sqrt(own[0] * own[-1]) for own in periods])
+    sum_sigma = binned.event_sigma * np.sqrt(np.maximum(transits, settings.min_transits))
     target_mes = min(settings.mes_threshold, PAPER_THRESHOLD)
     half_target = TYPICAL_RECOVERY * target_mes / 2
+    tilt = half_target / sum_sigma[-1]
 
     # A small search also keeps its best noise peaks, so that every star has a top MES.
-    usual_top = math.sqrt(2 * math.log(len(binned.numerator) * len(periods))) - 1.5
-    least_mes = min(max(usual_top, half_target + 0.3), WORST_RECOVERY * target_mes)
+    usual_top = np.sqrt(2 * np.log([len(binned.numerator) * len(own) for own in periods])) - 1.5
+    least_mes = np.minimum(np.maximum(usual_top, half_target + 0.3), WORST_RECOVERY * target_mes)
 
     for integer, range_sigma in RANGE_SIGMA.items():
         largest = np.iinfo(integer).max
-        scale = largest / (range_sigma * sum_sigma)
+        scale = largest / (range_sigma * sum_sigma[-1])
         if scale * binned.event_sigma >= LEAST_COUNTS_PER_SIGMA or integer == np.int32:
-            tilt = half_target / sum_sigma
             counts = _rounded_tangent(binned.numerator, binned.denominator, tilt, scale, integer)
-            peaks = scan(counts, periods, (least_mes - half_target) * sum_sigma * scale, binned.seasons)
-            if peaks[:, 0].max(initial=0) < 0.9 * largest:  # else a strong peak has lost its top
+            least_sums = (least_mes - tilt * sum_sigma) * sum_sigma * scale
+            octaves = scan(counts, periods[0], least_sums, binned.seasons)
+            if all(
+                peaks[:, 0].max(initial=0) < 0.9 * largest for peaks in octaves
+            ):  # else one has lost its top
                 break
-    peaks[:, 0] = peaks[:, 0] / (sum_sigma * scale) + half_target
-    return peaks
+    for peaks, sigma in zip(octaves, sum_sigma, strict=True):
+        peaks[:, 0] = peaks[:, 0] / (sigma * scale) + tilt * sigma
+    return octaves
 
 
 @kernel

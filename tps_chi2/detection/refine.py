@@ -21,6 +21,7 @@ FIRST_LOOK_RECOVERY = 0.88  # of the final MES, at worst
 NEIGHBOUR_DURATION_RATIO = 1.55
 POLISHED_PEAKS = 200  # so that a planet is among them on a star with many peaks of its own
 LONGEST_SAMPLES = 1e12  # Derived: beyond any period, since a kernel may not compare with infinity
+FRACTION_BITS = 32  # Chosen: transits are stepped through in fixed point, which is quicker than rounding each
 LEAST_PEAKS = 10  # Chosen: enough that the highest of all is among them
 
 
@@ -242,11 +243,13 @@ def _mes_squared(
     """At this epoch and the next few samples. Zero for a brightening or too few transits."""
     n_sum = d_sum = seen = zeros(numerator)
     frequency, after = 1 / period, -int((epoch + lanes(numerator)) / period)
+    stride = int(min(period, len(numerator) + lanes(numerator)) * 2.0**FRACTION_BITS + 0.5)
     for season in range(len(seasons)):
         first = max(after, math.ceil((seasons[season, 0] - lanes(numerator) - epoch) * frequency))
         after = max(first, math.ceil((seasons[season, 1] - 0.5 - epoch) * frequency))
-        for transit in range(first, after):
-            sample = int(np.floor(epoch + transit * period + 0.5))
+        place = int((epoch + first * period + 0.5) * 2.0**FRACTION_BITS)
+        for _ in range(after - first):
+            sample, place = place >> FRACTION_BITS, place + stride
             d = load_padded(denominator, sample)
             n_sum, d_sum, seen = n_sum + load_padded(numerator, sample), d_sum + d, seen + (d > 0)
     counted = (n_sum > 0) * (seen > min_transits - 1)

@@ -26,7 +26,9 @@ class Likeness:
     def __init__(self, series: Sequence[EventSeries]) -> None:
         self._series = series
         coarsest = max(series, key=lambda one: one.step_days)
-        spacing_days = coarsest.step_days * (1 + np.count_nonzero(coarsest.denominator) // COMPARED_SAMPLES)
+        with_data = np.count_nonzero(coarsest.denominator)
+        self.observed_days = coarsest.step_days * with_data
+        spacing_days = coarsest.step_days * (1 + with_data // COMPARED_SAMPLES)
         self._strides = [round(spacing_days / one.step_days) for one in series]
         stride = round(spacing_days / coarsest.step_days)
         self._steps_in_span = -(-len(coarsest.numerator) // stride)
