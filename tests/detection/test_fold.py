@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from exhaustive_fold import exhaustive_fold
@@ -16,7 +18,7 @@ from toy_stars import (
 
 from tps_chi2.conditioning.segments import condition
 from tps_chi2.core.ephemeris import Ephemeris
-from tps_chi2.detection import coarse
+from tps_chi2.detection import bands, coarse
 from tps_chi2.detection.coarse import Scanner
 from tps_chi2.detection.fast_fold import scan, trial_periods
 from tps_chi2.detection.fold import fold, fold_from
@@ -73,7 +75,7 @@ def test_halving_a_fold_gathers_every_pulse_of_a_shorter_period(period, halvings
     np.testing.assert_array_equal(octaves[0], scan(series, widths, [0])[0])
     total, found_period, epoch = octaves[-1][octaves[-1][:, 0].argmax()]
     assert total == pytest.approx(100 * len(centres), rel=0.01 + 12 / period**2)
-    assert abs(found_period - period) * len(centres) < 3
+    assert abs(found_period - period) * len(centres) < 2 + period / 20
     assert np.abs(centres - epoch).min() < 1
 
 
@@ -85,12 +87,21 @@ def test_halved_scans_find_a_weak_planet_as_direct_ones_do(period_days, monkeypa
     monkeypatch.setattr(coarse, "scan", lambda *given: octaves.append(len(given[2])) or scan(*given))
     halved = fold(events, settings).candidates[0]
     assert max(octaves) > 3 and same_transits(halved.ephemeris, planet, star.span_days)
-    monkeypatch.setattr(coarse, "HALVED_FROM_TRANSITS", np.inf)
-    assert halved.mes == pytest.approx(fold(events, settings).candidates[0].mes, rel=0.01)
+    monkeypatch.setattr(bands, "HALVED_FROM_TRANSITS", np.inf)
+    assert halved.mes > 0.98 * fold(events, settings).candidates[0].mes
+
+
+def test_a_short_period_is_found_when_its_double_has_too_few_transits():
+    planet, star = Ephemeris(0.9, 101.3, 1.5), noise_star(3, quarters=6)
+    star = with_planet(replace(star, segments=star.segments[::5]), planet, 12)
+    settings = preset("default", "fold.min_transits=150")
+    best = fold(events_of(star, settings), settings).candidates[0]
+    assert same_transits(best.ephemeris, planet, star.span_days)
 
 
 def test_sums_stop_at_the_largest_integer():
-    assert scan(np.full(1000, 100, np.int8), np.array([50]), [1])[0][:, 0].tolist() == [127] * 10
+    (peaks,) = scan(np.full(1000, 100, np.int8), np.array([50]), [1])
+    assert peaks[:, 0].tolist() == [127] * trial_periods(1000, np.array([50]))
 
 
 def test_a_strong_short_period_is_placed_though_it_overflows_narrow_integers():

@@ -9,7 +9,7 @@ Short periods are an exception: one scan, with the λ of its lowest octave, give
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 
@@ -18,8 +18,9 @@ import numpy as np
 from tps_chi2.config.science import PAPER_THRESHOLD, FoldSettings
 from tps_chi2.core.compiled import kernel
 from tps_chi2.core.robust import highest_first
+from tps_chi2.detection.bands import Octaves, plan_scans
 from tps_chi2.detection.fast_fold import scan, trial_periods
-from tps_chi2.detection.periods import can_show_transits, period_range_days, searched_days
+from tps_chi2.detection.periods import can_show_transits, searched_days
 from tps_chi2.detection.sharing import CORE_SES, Likeness
 from tps_chi2.detection.single_events import EventSeries
 
@@ -31,26 +32,11 @@ TRIGGERS_PER_BASE_PERIOD = 0.4  # a band's quota, which so follows its number of
 LEAST_TRIGGERS = 5
 CROWDED_TRIGGERS = 24  # more for a band where the star has high peaks of its own
 # Chosen:
-BANDS_PER_OCTAVE = 2
-HALVED_FROM_TRANSITS = 40  # ΣD is then much the same at every phase, so one λ serves all shorter periods
 SOFT_LIMIT_SES = 4.0
-THOROUGH_FROM_ORBITS = 80  # in the span. Such periods cost little, and can be significant at the lowest MES
 REUSED_SCAN_CHANGE = 0.05  # most by which the SES may differ from the one scanned, as a share of its power
 # Chosen: the narrower the integers the quicker the fold. Each spans so many sigma of a folded sum.
 RANGE_SIGMA: dict[np.dtype, int] = {np.dtype("int8"): 8, np.dtype("int16"): 128, np.dtype("int32"): 100_000}
 LEAST_COUNTS_PER_SIGMA = 2  # Derived: rounding an event then costs 1% of the MES.
-
-
-@dataclass(frozen=True)
-class Band:
-    """Periods at which the series `scanned` stands for the durations `members`."""
-
-    scanned: int
-    members: range
-    periods_days: tuple[float, float]
-
-
-Octaves = tuple[Band, ...]  # what one scan gives: each band lies within half the periods of the one before
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,7 +85,7 @@ class Scanner:
             yield from ([] for _ in longest_days)
             return
         likeness = Likeness(series)
-        scans = _in_octaves(_bands(series, likeness, self._settings), likeness.observed_days)
+        scans = plan_scans(series, likeness, self._settings)
         binned = cache(lambda index: _binned(series[index], index, likeness))
         for limit_days in longest_days:
             alike = defaultdict(list)
@@ -135,41 +121,6 @@ def _joined(parts: Sequence[Triggers]) -> Triggers:
     mes, period, epoch = peaks[:, np.argsort(-peaks[0], kind="stable")]
     trials = sum(part.trial_periods for part in parts)
     return replace(parts[0], mes=mes, period=period, epoch=epoch, trial_periods=trials)
-
-
-def _bands(series: Sequence[EventSeries], likeness: Likeness, settings: FoldSettings) -> Iterator[Band]:
-    """From the longest periods, which cost most, down."""
-    shortest, longest = np.array([period_range_days(one, settings) for one in series]).T
-    highest, lowest = (math.floor(BANDS_PER_OCTAVE * math.log2(p)) for p in (longest.max(), shortest.min()))
-    for number in range(highest, lowest - 1, -1):
-        low, high = np.maximum(shortest, _edge_days(number)), np.minimum(longest, _edge_days(number + 1))
-        if len(searched := np.flatnonzero(low <= high)):
-            is_cheap = THOROUGH_FROM_ORBITS * _edge_days(number) < series[0].span_days
-            for scanned, members in likeness.groups(range(searched[0], searched[-1] + 1), thorough=is_cheap):
-                yield Band(scanned, members, (low[members.start], high[members.stop - 1]))
-
-
-def _edge_days(number: int) -> float:
-    """Exactly twice the edge an octave below."""
-    octave, part = divmod(number, BANDS_PER_OCTAVE)
-    return math.ldexp(2 ** (part / BANDS_PER_OCTAVE), octave)
-
-
-def _in_octaves(bands: Iterable[Band], observed_days: float) -> list[Octaves]:
-    """Put each band after one that it can be had from by halving, if there is one."""
-    scans: list[list[Band]] = []
-    can_be_halved: dict[int, list[list[Band]]] = defaultdict(list)  # by the series scanned
-    for band in bands:
-        low, high = band.periods_days
-        for octaves in can_be_halved[band.scanned]:
-            if octaves[-1].periods_days[0] <= 2 * low and 2 * high <= octaves[-1].periods_days[1]:
-                octaves.append(band)
-                break
-        else:
-            scans.append([band])
-            if HALVED_FROM_TRANSITS * high <= observed_days:
-                can_be_halved[band.scanned].append(scans[-1])
-    return list(map(tuple, scans))
 
 
 def _binned(series: EventSeries, index: int, likeness: Likeness) -> _Binned:
@@ -210,7 +161,8 @@ def _average(
 def _scan_bands(octaves: Octaves, binned: _Binned, settings: FoldSettings) -> list[Triggers]:
     bounds = [[max(2, int(days / binned.bin_days)) for days in band.periods_days] for band in octaves]
     periods = [np.arange(shortest, longest + 1) for shortest, longest in bounds]
-    if len(binned.seasons) > 1:
+    # A period with too few transits may have enough at its half.
+    if len(binned.seasons) > 1 and len(octaves) == 1:
         length = len(binned.numerator)
         periods[0] = periods[0][can_show_transits(binned.seasons, length, periods[0], settings.min_transits)]
     if not (binned.event_sigma and len(periods[0])):

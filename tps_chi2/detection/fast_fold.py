@@ -19,7 +19,7 @@ from tps_chi2.core.vectors import VECTOR_BYTES, first_above, lanes, load, store
 
 # Chosen: costs against blur.
 MOST_PARTS = 8  # merged at a time
-ROWS_PER_SLOPE = 2  # the nearest slope then misses a block's ends by half a sample at most, as rounding does
+ROWS_PER_SLOPE = 3  # the nearest slope then blurs a block a little less than rounding to samples does
 
 
 def scan(

@@ -9,7 +9,7 @@ from tps_chi2.core.lightcurve import Star
 from tps_chi2.core.planet import BINARY, CANDIDATE, FALSE_ALARM, OFF_TARGET, Evidence, Probabilities
 from tps_chi2.core.results import Vetted
 from tps_chi2.dispositions.probability import Eclipses
-from tps_chi2.fitting.physical import SUN_DENSITY_CGS, mass_solar
+from tps_chi2.fitting.physical import SUN_DENSITY_CGS, density_solar
 from tps_chi2.fitting.transit_fit import DENSEST_DWARF_CGS
 
 # Chosen: what is worth mentioning.
@@ -84,7 +84,7 @@ def _unlike_a_planet(case: Case, settings: Settings) -> Iterator[str]:
         yield f"too large for a planet (at least {evidence.least_radius_earth:.0f} Earth radii)"
     elif isnan(evidence.least_radius_earth) and evidence.least_radius_ratio > NOTABLE_RADIUS_RATIO:
         yield f"too large for a planet (at least {evidence.least_radius_ratio:.2f} of the star's radius)"
-    star_cgs = SUN_DENSITY_CGS * mass_solar(case.star) / case.star.radius_solar**3
+    star_cgs = SUN_DENSITY_CGS * density_solar(case.star)
     if (
         fit
         and fit.density_cgs.at_least(-settings.disposition.margin_sigmas) < star_cgs / NOTABLE_DENSITY_FACTOR

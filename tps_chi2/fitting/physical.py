@@ -31,6 +31,10 @@ def mass_solar(star: Star) -> float:
     return from_gravity if math.isnan(star.mass_solar) else star.mass_solar
 
 
+def density_solar(star: Star) -> float:
+    return mass_solar(star) / star.radius_solar**3
+
+
 def on_star(fit: Fit, star: Star) -> Fit:
     """As in Data Validation, the orbit's size comes from the star's mass, and not from the fitted a / R*."""
     earths = star.radius_solar * SUN_RADIUS_EARTHS

@@ -15,7 +15,7 @@ from tps_chi2.dispositions.evidence import from_the_fit, from_the_search
 from tps_chi2.dispositions.others import others_than
 from tps_chi2.dispositions.verdict import dispose, dispose_event
 from tps_chi2.events.pairs import circular_periods
-from tps_chi2.fitting.physical import mass_solar
+from tps_chi2.fitting.physical import density_solar
 from tps_chi2.fitting.shapes import Shapes
 from tps_chi2.fitting.transit_fit import FitError, fit_transit
 from tps_chi2.vetoes.near_misses import LIKELY_PLANET, improbable, is_hopeful
@@ -79,7 +79,7 @@ def _telling_sibling(rows: Sequence[Vetted]) -> str:
 
 
 def _passed_if_probable(row: Vetted, system: System, settings: Settings, sibling: str) -> Vetted | None:
-    remarks = (*row.remarks, "passed for its planet_probability, although tce_fap is over the limit")
+    remarks = (*row.remarks, "passed for its probabilities, although tce_fap is over the limit")
     excused = replace(row, checks=tuple(check for check in row.checks if check.passed), remarks=remarks)
     if _promise(_unfitted(excused, system, settings, sibling)) < WORTH_A_FIT:
         return None
@@ -140,8 +140,7 @@ def _with_honest_period(fit: Fit, row: Vetted) -> Fit:
 
 
 def _event(event: Event, system: System, settings: Settings) -> Event:
-    star = system.cleaned.star
-    circular = circular_periods(event, mass_solar(star) / star.radius_solar**3)
+    circular = circular_periods(event, density_solar(system.cleaned.star))
     event = replace(event, periods=replace(event.periods, circular=circular))
     try:
         return _fitted_event(event, system, settings) if settings.fit.enabled else event

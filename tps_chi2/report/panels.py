@@ -77,7 +77,7 @@ def draw_single_events(axes: Axes, evidence: Evidence) -> None:
     ses = np.where(series.denominator > 0, series.ses(), np.nan)
     starts = np.arange(0, len(ses), max(np.isfinite(ses).sum() // ENVELOPE_COLUMNS, 1))
     extremes = np.column_stack([np.fmin.reduceat(ses, starts), np.fmax.reduceat(ses, starts)])
-    axes.plot(np.repeat(series.start_days + series.step_days * starts, 2), extremes.ravel(), c=GREY, lw=0.5)
+    axes.plot(np.repeat(series.times_of(starts), 2), extremes.ravel(), c=GREY, lw=0.5)
     samples = series.transit_samples(evidence.ephemeris)
     times = series.times_of(samples)
     dots(axes, times, ses[samples], BLUE, marker_size(times), "at the transits")

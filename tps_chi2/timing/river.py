@@ -86,7 +86,7 @@ def ses_river(series: EventSeries, time_days: np.ndarray) -> River | None:
     step_days, seen = stride * series.step_days, (root[:, 1:] > 0) & (root[:, :-1] > 0)
     turning = np.sum(np.diff(ses) ** 2, where=seen) / np.sum(ses**2)
     return River(
-        centre_days=series.start_days + series.step_days * centres,
+        centre_days=series.times_of(centres),
         step_days=step_days,
         likelihood=trust * likelihood,
         ses=np.sqrt(trust) * expected[:, reach],

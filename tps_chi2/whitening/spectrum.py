@@ -16,7 +16,7 @@ from tps_chi2.core.compiled import kernel
 from tps_chi2.whitening.combs import form_a_comb, short_comb
 from tps_chi2.whitening.gain import FLAT_GAIN
 from tps_chi2.whitening.noise import BLOCK_CADENCES
-from tps_chi2.whitening.wavelets import band_responses
+from tps_chi2.whitening.wavelets import MAX_BANDS, band_responses
 
 # Fitted (to quiet Kepler stars, red giants among them):
 CHUNK_CADENCES = 1024
@@ -101,7 +101,7 @@ def _lines(height: np.ndarray, spectra: int) -> np.ndarray:
 
 def _double_whitening_excess(sigma: np.ndarray) -> np.ndarray:
     """N divides each band by sigma², which passes more than dividing twice by sigma where bands overlap."""
-    length = BLOCK_CADENCES * sigma.shape[1]
+    length = min(BLOCK_CADENCES * sigma.shape[1], 4 << MAX_BANDS)  # a longer series has the same bands
     scale, responses = 1 / sigma.mean(axis=1), band_responses(length)
     excess = scale**2 @ responses / (scale @ responses) ** 2
     return np.interp(fft.rfftfreq(CHUNK_CADENCES), fft.rfftfreq(length), excess)

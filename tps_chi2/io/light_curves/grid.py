@@ -3,6 +3,7 @@
 import numpy as np
 
 from tps_chi2.core.lightcurve import Exposures, Segment
+from tps_chi2.core.robust import exact_median
 from tps_chi2.io.light_curves.pieces import Piece
 from tps_chi2.io.light_curves.table import check_point_count
 
@@ -29,7 +30,7 @@ def to_segment(piece: Piece, label: str, cadence_days: float) -> tuple[Segment |
     if filled.size == 0:
         return None, is_uneven
     means = sums[filled] / counts[filled]
-    level = float(np.median(means))
+    level = exact_median(means)
     flux, disturbed = np.full(time.size, np.nan), np.zeros(time.size, dtype=bool)
     flux[filled] = means / level - 1
     disturbed[bins[photometry.disturbed]] = True

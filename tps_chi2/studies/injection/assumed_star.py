@@ -6,7 +6,7 @@ from math import isnan
 import numpy as np
 
 from tps_chi2.core.lightcurve import Star
-from tps_chi2.fitting.physical import SUN_LOGG_CGS, mass_solar
+from tps_chi2.fitting.physical import SUN_LOGG_CGS, density_solar, mass_solar
 from tps_chi2.studies.injection.design import Quantile, Range, log_uniform
 
 # Fitted (to the TOI table's hosts, at 16, 50 and 84%). Chosen: the tails, of M dwarfs and of giants.
@@ -45,7 +45,7 @@ class AssumedStar:
             return log_uniform(self.densities_solar, quantile)
         radius_solar = self.radius_solar(quantile)
         if self.basis == OWN:
-            return mass_solar(self.star) / radius_solar**3
+            return density_solar(self.star) + 0 * quantile
         if self.basis == FROM_GRAVITY:
             return 10 ** (self.star.logg_cgs - SUN_LOGG_CGS) / radius_solar
         return 10 ** np.interp(np.log10(radius_solar), _LOG_RADII, _LOG_MASSES) / radius_solar**3
