@@ -99,6 +99,13 @@ def test_a_short_period_is_found_when_its_double_has_too_few_transits():
     assert same_transits(best.ephemeris, planet, star.span_days)
 
 
+def test_no_period_is_tried_if_the_gaps_allow_none():
+    star = noise_star(3, quarters=2, cadences=1300, spacing=18_000)
+    settings = preset("default", "fold.min_period_days=30")
+    found = fold(events_of(star, settings), settings)
+    assert (found.candidates, found.trial_periods) == ((), 0)
+
+
 def test_sums_stop_at_the_largest_integer():
     (peaks,) = scan(np.full(1000, 100, np.int8), np.array([50]), [1])
     assert peaks[:, 0].tolist() == [127] * trial_periods(1000, np.array([50]))

@@ -165,9 +165,10 @@ def _scan_bands(octaves: Octaves, binned: _Binned, settings: FoldSettings) -> li
     if len(binned.seasons) > 1 and len(octaves) == 1:
         length = len(binned.numerator)
         periods[0] = periods[0][can_show_transits(binned.seasons, length, periods[0], settings.min_transits)]
-    if not (binned.event_sigma and len(periods[0])):
-        return []
     triggers, size = [], binned.bin_samples
+    if not (binned.event_sigma and len(periods[0])):
+        nothing = np.empty(0)
+        return [Triggers(band.scanned, band.members, size, nothing, nothing, nothing, 0) for band in octaves]
     for band, own, peaks in zip(octaves, periods, _rough_peaks(binned, periods, settings), strict=True):
         mes, period, epoch = _within_quota(peaks[peaks[:, 1] >= own[0]], own, settings).T
         trials = trial_periods(len(binned.numerator), own)
