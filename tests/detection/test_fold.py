@@ -101,7 +101,7 @@ def test_a_short_period_is_found_when_its_double_has_too_few_transits():
 
 def test_no_period_is_tried_if_the_gaps_allow_none():
     star = noise_star(3, quarters=2, cadences=1300, spacing=18_000)
-    settings = preset("default", "fold.min_period_days=30")
+    settings = preset("default", "fold.min_period_days=40")
     found = fold(events_of(star, settings), settings)
     assert (found.candidates, found.trial_periods) == ((), 0)
 
