@@ -24,7 +24,7 @@ from tps_chi2.detection.periods import period_range_days
 from tps_chi2.io.discovery import discover
 from tps_chi2.io.light_curves import read_star
 
-sys.path.insert(0, str(Path(__file__).parents[2] / "tests"))
+sys.path.insert(0, str(Path(__file__).resolve().parents[2] / "tests"))
 from exhaustive_fold import exhaustive_fold
 
 TRIALS_PER_HOST = 2
