@@ -108,7 +108,7 @@ def test_no_period_is_tried_if_the_gaps_allow_none():
 
 def test_sums_stop_at_the_largest_integer():
     (peaks,) = scan(np.full(1000, 100, np.int8), np.array([50]), [1])
-    assert peaks[:, 0].tolist() == [127] * trial_periods(1000, np.array([50]))
+    assert peaks[:, 0].tolist() == [127] * 7
 
 
 def test_a_strong_short_period_is_placed_though_it_overflows_narrow_integers():

@@ -7,7 +7,7 @@ import numpy as np
 
 from tps_chi2.config.science import FoldSettings
 from tps_chi2.core.ephemeris import Ephemeris
-from tps_chi2.detection.coarse import Triggers, find_triggers
+from tps_chi2.detection.coarse import find_triggers
 from tps_chi2.detection.periods import period_range_days
 from tps_chi2.detection.ranking import PEAK
 from tps_chi2.detection.refine import Grid, climb, final_grid
@@ -36,17 +36,14 @@ def period_peaks(
     scans = int(np.ceil(np.log(longest / shortest) / np.log(SCAN_RATIO))) if longest > shortest else 0
     for low, high in pairwise(np.geomspace(shortest, longest, scans + 1) if scans else ()):
         narrow = replace(settings, min_period_days=low, max_period_days=high, mes_threshold=NOISE_MES)
-        found += [_best_by_bin(series, each, settings) for each in find_triggers([series], narrow)]
+        (triggers,) = find_triggers([series], narrow)
+        # Triggers come highest first, so the first in a bin is its best.
+        best = np.unique(np.floor(BINS_PER_E_FOLD * np.log(triggers.period)), return_index=True)[1]
+        peaks = np.zeros(len(best), PEAK)
+        peaks["period"], peaks["epoch"] = triggers.period[best], triggers.epoch[best]
+        step = max(final_grid(series, settings).drift_step, triggers.bin_samples / 3)
+        grid = Grid(2 * triggers.bin_samples, step, 1.5 * triggers.bin_samples)
+        found.append(climb(series, peaks, grid, (shortest, longest), settings.min_transits))
     peaks = np.concatenate(found)
     peaks = np.sort(peaks[peaks["mes"] > 0], order="period")
     return peaks["period"] * series.step_days, peaks["mes"]
-
-
-def _best_by_bin(series: EventSeries, triggers: Triggers, settings: FoldSettings) -> np.ndarray:
-    # Triggers come highest first, so the first in a bin is its best.
-    best = np.unique(np.floor(BINS_PER_E_FOLD * np.log(triggers.period)), return_index=True)[1]
-    peaks = np.zeros(len(best), PEAK)
-    peaks["period"], peaks["epoch"] = triggers.period[best], triggers.epoch[best]
-    step = max(final_grid(series, settings).drift_step, triggers.bin_samples / 3)
-    grid = Grid(2 * triggers.bin_samples, step, 1.5 * triggers.bin_samples)
-    return climb(series, peaks, grid, period_range_days(series, settings), settings.min_transits)
